@@ -1,0 +1,46 @@
+#!/bin/bash
+# Runs the stages in tests/stages and adds up their results.
+#
+# A stage is a script that fails if a test fails. Its "# packages:" lines name what it needs, and
+# its "NAME: N passed, N failed, N skipped" lines are counted. The stage "build" makes
+# build/default, which the others use; it always runs first.
+set -euo pipefail
+# shellcheck source=scripts/common.sh
+. scripts/common.sh
+
+stages=("$@")
+if [ $# = 0 ]; then
+	for script in tests/stages/*.sh; do stages+=("$(basename "$script" .sh)"); done
+fi
+for stage in "${stages[@]}"; do
+	[ -f "tests/stages/$stage.sh" ] || { echo "no such stage: $stage" >&2 && exit 2; }
+done
+
+read -ra packages < <(for stage in build "${stages[@]}"; do
+	sed -n 's/^# packages://p' "tests/stages/$stage.sh"
+done | xargs)
+need_packages "${packages[@]}"
+
+logs=$BUILD/logs
+rm -rf "$logs" && mkdir -p "$logs"
+
+run_stage() {
+	local start=$SECONDS verdict=ok
+
+	"tests/stages/$1.sh" >"$logs/$1.log" 2>&1 </dev/null || verdict=FAILED
+	[ $verdict = ok ] || echo "$1" >>"$logs/failed"
+	printf '== %s: %s in %d s\n%s\n' "$1" $verdict $((SECONDS - start)) \
+		"$(grep -v '^check: ' "$logs/$1.log")"
+	[ $verdict = ok ]
+}
+
+if run_stage build; then
+	for stage in "${stages[@]}"; do
+		[ "$stage" = build ] || run_stage "$stage" || :
+	done
+fi
+
+[ ! -f "$logs/failed" ] || echo "Failed stages: $(xargs <"$logs/failed")"
+awk '/^[^ ]+: [0-9]+ passed, [0-9]+ failed, [0-9]+ skipped$/ { p += $2; f += $4; s += $6 }
+	END { printf "total: %d passed, %d failed, %d skipped\n", p, f, s; exit f > 0 }' "$logs"/*.log
+[ ! -f "$logs/failed" ]

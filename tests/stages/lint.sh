@@ -1,0 +1,49 @@
+#!/bin/bash
+# Layout, static analysis, scripts and manual pages. $LINT_FILES narrows clang-tidy to some files.
+# packages: clang-format clang-tidy shellcheck mandoc git
+set -euo pipefail
+# shellcheck source=scripts/common.sh
+. scripts/common.sh
+
+sources() {
+	find examples include interop lib drm gbm naming util tools tests -type f \( "$@" \) | sort
+}
+
+format() {
+	sources -name '*.[ch]' -o -name '*.cpp' | xargs clang-format --dry-run --Werror
+}
+
+# Folders whose sources need more than the common flags keep them in a file called tidy-flags.
+tidy_one() {
+	local extra=() standard=-std=c11 output
+
+	[[ $1 != *.cpp ]] || standard=-std=c++17
+	[ ! -f "${1%/*}/tidy-flags" ] || read -ra extra <"${1%/*}/tidy-flags"
+	# shellcheck disable=SC2046 # pkg-config prints a list of words
+	output=$(clang-tidy --quiet "$1" -- "$standard" -include build/default/config.h -Iinclude \
+		-iquote . -iquote build/default $(pkg-config --cflags libdrm libpng) "${extra[@]}" 2>&1) ||
+		{ printf '%s\n' "$output" && return 1; }
+}
+export -f tidy_one
+
+tidy() {
+	# shellcheck disable=SC2016 # for the inner shell
+	echo "${LINT_FILES:-$(sources -name '*.c' -o -name '*.cpp')}" |
+		xargs -n1 -P"$(nproc)" bash -c 'tidy_one "$1"' -
+}
+
+scripts() {
+	grep -rlE '^(#!/bin/(ba|busybox )?sh|# shellcheck shell=)' .ci run autogen.sh scripts tests tools |
+		xargs shellcheck -x
+}
+
+pages() {
+	find man interop -name '*.[1357]' -print0 | xargs -0r mandoc -Tlint -Wwarning
+}
+
+status=0
+check clang-format format || status=1
+check clang-tidy tidy || status=1
+check shellcheck scripts || status=1
+check mandoc pages || status=1
+exit $status
