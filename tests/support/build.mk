@@ -7,9 +7,11 @@ AM_CPPFLAGS += $(TESTS_CFLAGS)
 if BUILD_TESTS
 check_LTLIBRARIES += tests/support/libsupport.la
 tests_support_libsupport_la_SOURCES = \
+	tests/support/actor.c tests/support/actor.h \
 	tests/support/objects.c tests/support/objects.h \
 	tests/support/process.c tests/support/process.h \
 	tests/support/runner.c tests/support/runner.h \
 	tests/support/support.h \
+	tests/support/task.c tests/support/task.h \
 	tests/support/vgem.c tests/support/vgem.h
 endif

@@ -4,6 +4,7 @@
 
 #include <check.h>
 #include <dirent.h>
+#include <errno.h>
 #include <grp.h>
 #include <signal.h>
 #include <sys/prctl.h>

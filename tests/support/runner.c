@@ -30,6 +30,8 @@ static struct registration {
 	unsigned needs;
 	const char *(*unmet)(void);
 	int rows;
+	int first_row;
+	const char *name;
 } tests[1024];
 static size_t test_count;
 
@@ -44,8 +46,15 @@ void test_register(const char *file, const TTest *test, unsigned needs, const ch
 	struct registration *entry = &tests[test_count++];
 	const char *base = basename(file);
 
-	*entry = (struct registration){ "", test, needs, unmet, rows };
+	*entry = (struct registration){ "", test, needs, unmet, rows, 0, test->name };
 	snprintf(entry->suite, sizeof(entry->suite), "%.*s", (int)strcspn(base, "."), base);
+}
+
+void test_register_row(const char *name, const TTest *test, unsigned needs, int row)
+{
+	test_register(test->file, test, needs, NULL, 1);
+	tests[test_count - 1].first_row = row;
+	tests[test_count - 1].name = name;
 }
 
 void test_check_result(const char *file, int line, const char *call, dxs_result got,
@@ -176,19 +185,20 @@ int main(void)
 			srunner_add_suite(runner, suite);
 		}
 		if (!selected("CK_RUN_SUITE", entry->suite) ||
-		    !selected("CK_RUN_CASE", entry->test->name))
+		    !selected("CK_RUN_CASE", entry->name))
 			continue;
 
 		const char *reason = why_skipped(entry);
 		if (reason) {
-			printf("skipped: %s/%s %s\n", entry->suite, entry->test->name, reason);
+			printf("skipped: %s/%s %s\n", entry->suite, entry->name, reason);
 			skipped += entry->rows;
 			continue;
 		}
-		TCase *tcase = tcase_create(entry->test->name);
+		TCase *tcase = tcase_create(entry->name);
 		tcase_set_timeout(tcase, TIMEOUT_SECONDS);
 		tcase_add_checked_fixture(tcase, make_runtime_dir, NULL);
-		tcase_add_loop_test(tcase, entry->test, 0, entry->rows);
+		tcase_add_loop_test(tcase, entry->test, entry->first_row,
+				    entry->first_row + entry->rows);
 		suite_add_tcase(suite, tcase);
 	}
 

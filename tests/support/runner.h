@@ -33,6 +33,9 @@ enum test_needs {
 void test_register(const char *file, const TTest *test, unsigned needs, const char *(*unmet)(void),
 		   int rows);
 
+/* One row of a table as a test case called name, for which _i is row. */
+void test_register_row(const char *name, const TTest *test, unsigned needs, int row);
+
 #define TEST_FULL(name, needs, unmet, rows)                                                        \
 	static void name##_body(int _i);                                                           \
 	static const TTest name##_test = { #name, name##_body, __FILE__, __LINE__ };               \
