@@ -1,0 +1,37 @@
+/* SPDX-License-Identifier: MIT */
+/* DRM device nodes. */
+#pragma once
+
+#include <dxshare/result.h>
+#include <stdbool.h>
+#include <sys/types.h>
+
+#define DRM_MAX_NODES 32
+
+struct drm_node {
+	int fd;
+	bool borrowed_file; /* fd shares the caller's GEM handles, so nothing may be imported on it
+			     */
+	dev_t device;
+	char path[64];
+	char driver[32];
+};
+
+#define DRM_NODE_NONE ((struct drm_node){ .fd = -1 })
+
+struct drm_node_list {
+	unsigned count;
+	char paths[DRM_MAX_NODES][32];
+};
+
+/* Render nodes first. */
+void drm_node_list(struct drm_node_list *list);
+
+dxs_result drm_node_open(struct drm_node *node, const char *path);
+dxs_result drm_node_open_device(struct drm_node *node, dev_t device);
+/* The node behind the caller's descriptor, on a file of its own where permissions allow. */
+dxs_result drm_node_open_fd(struct drm_node *node, int fd);
+void drm_node_close(struct drm_node *node);
+
+/* True if the GPU renders into a copy that mmap() of the dma-buf does not show. */
+bool drm_node_is_paravirtual(const struct drm_node *node);

@@ -1,0 +1,146 @@
+/* SPDX-License-Identifier: MIT */
+#include "naming/lookup.h"
+#include "naming/entry.h"
+#include "naming/identity.h"
+#include "util/clock.h"
+#include "util/fd.h"
+#include "util/process.h"
+#include "util/report.h"
+
+#include <errno.h>
+#include <poll.h>
+#include <stdio.h>
+#include <string.h>
+#include <sys/un.h>
+
+#define FIRST_PAUSE (200 * NS_PER_US)
+#define LONGEST_PAUSE (50 * NS_PER_MS)
+
+void lookup_init(struct lookup *lookup, struct table *table, uint32_t timeout_ms)
+{
+	*lookup = (struct lookup){
+		.table = table,
+		.deadline = deadline_in(timeout_ms),
+		.socket = -1,
+		.pause = FIRST_PAUSE,
+	};
+}
+
+void lookup_finish(struct lookup *lookup)
+{
+	fd_close(&lookup->socket);
+}
+
+/* The holder was busy, or left while we asked. The table will say whether there is another. */
+static dxs_result start_over(struct lookup *lookup)
+{
+	fd_close(&lookup->socket);
+	lookup->wake_at = earlier(lookup->deadline, clock_now() + lookup->pause);
+	lookup->pause = earlier(lookup->pause * 2, LONGEST_PAUSE);
+	return PENDING;
+}
+
+static dxs_result denied(const struct lookup *lookup)
+{
+	return fail(DXS_E_ACCESSDENIED, "the security descriptor of \"%s\" denies this user access",
+		    lookup->name);
+}
+
+static dxs_result check_entry(const struct lookup *lookup, const struct entry *entry)
+{
+	if (entry->state != ENTRY_LIVE)
+		return DXS_FALSE;
+	if (entry->record.header.magic == RECORD_MAGIC &&
+	    entry->record.header.min_version > FORMAT_VERSION)
+		return fail_peer(DXS_ERROR_UNSUPPORTED,
+				 "\"%s\" needs format version %u, and this library has %u",
+				 lookup->name, entry->record.header.min_version, FORMAT_VERSION);
+	if (!entry->readable)
+		return fail_peer(DXS_E_INVALIDARG, "the table entry of \"%s\" is malformed",
+				 lookup->name);
+	if (strcmp(entry->record.key, lookup->key.text) != 0)
+		return DXS_FALSE;
+	if (lookup->insist &&
+	    (entry->owner != lookup->publisher || !identity_is_known(entry->owner)))
+		return fail_peer(DXS_E_ACCESSDENIED, "\"%s\" was published by user %u, not by %u",
+				 lookup->name, entry->owner, lookup->publisher);
+	return DXS_OK;
+}
+
+static dxs_result connect_to_holder(struct lookup *lookup)
+{
+	struct sockaddr_un address = { .sun_family = AF_UNIX };
+	AUTO_CLOSE int dir = -1;
+	struct entry entry;
+	struct ucred listener;
+	socklen_t size = sizeof(listener);
+
+	TRY(table_open_area(lookup->table, lookup->key.area, false, &dir));
+	TRY(entry_find(dir, &lookup->key, -1, &entry));
+	TRY(check_entry(lookup, &entry));
+
+	lookup->socket = socket(AF_UNIX, SOCK_SEQPACKET | SOCK_CLOEXEC | SOCK_NONBLOCK, 0);
+	if (lookup->socket < 0)
+		return fail_errno("socket");
+	snprintf(address.sun_path, sizeof(address.sun_path), "%s",
+		 fd_path(dir, table_socket_file(&entry.file).name).text);
+	if (connect(lookup->socket, (struct sockaddr *)&address, sizeof(address)) < 0) {
+		if (errno == EAGAIN || errno == ECONNREFUSED || errno == ENOENT)
+			return start_over(lookup);
+		return errno == EACCES ? denied(lookup)
+				       : fail_errno("connect %s", address.sun_path);
+	}
+	/* The name may have changed hands since its entry was read. */
+	if (getsockopt(lookup->socket, SOL_SOCKET, SO_PEERCRED, &listener, &size) < 0 ||
+	    listener.uid != entry.owner)
+		return start_over(lookup);
+
+	lookup->publisher = listener.uid;
+	lookup->wake_at = lookup->deadline;
+	return PENDING;
+}
+
+static dxs_result read_answer(struct lookup *lookup, struct share *share)
+{
+	struct packet packet;
+	const dxs_result result = packet_receive(lookup->socket, false, 0, &packet);
+
+	if (result == DXS_FALSE || (result == DXS_OK && packet.message.type == MESSAGE_BUSY))
+		return start_over(lookup);
+	TRY(result);
+	if (packet.message.type == MESSAGE_DENIED)
+		return denied(lookup);
+	if (packet.message.named != lookup->contagious) {
+		packet_finish(&packet);
+		return fail_peer(DXS_E_INVALIDARG, "\"%s\" came with the wrong descriptors",
+				 lookup->name);
+	}
+	return share_unpack(&packet, lookup->contagious, share);
+}
+
+dxs_result lookup_step(struct lookup *lookup, struct share *share)
+{
+	dxs_result result;
+
+	if (lookup->socket < 0) {
+		result = connect_to_holder(lookup);
+	} else {
+		fork_guard_enter();
+		result = read_answer(lookup, share);
+		fork_guard_leave();
+	}
+	if (result == PENDING && deadline_passed(lookup->deadline))
+		return fail_peer(DXS_ERROR_WAIT_TIMEOUT, "no holder of \"%s\" answered in time",
+				 lookup->name);
+	return result;
+}
+
+dxs_result lookup_run(struct lookup *lookup, struct share *share)
+{
+	dxs_result result;
+
+	while ((result = lookup_step(lookup, share)) == PENDING)
+		poll_until(lookup->socket, POLLIN, lookup->wake_at);
+	lookup_finish(lookup);
+	return result;
+}

@@ -1,0 +1,235 @@
+/* SPDX-License-Identifier: MIT */
+#include "naming/publication.h"
+#include "naming/entry.h"
+#include "naming/helper.h"
+#include "naming/reply.h"
+#include "util/clock.h"
+#include "util/fd.h"
+#include "util/process.h"
+#include "util/report.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/epoll.h>
+
+#define OUT_OF_DESCRIPTORS_PAUSE_MS 50
+
+struct publication {
+	atomic_uint refs;
+	int entry; /* -1 once closed, as in a forked child */
+	struct helper_source listener;
+	struct helper_timer pause;
+	bool accepting; /* the helper is using the listener, outside the lock */
+	uid_t owner;
+	bool contagious;
+	struct bundle bundle;
+	struct access_list access;
+	LIST_ENTRY(publication) link;
+};
+
+static LIST_HEAD(, publication) publications;
+
+void publication_pack(const struct publication *publication, const struct bundle *bundle,
+		      uint32_t rights, struct packet *packet)
+{
+	struct message *message = &packet->message;
+
+	message_init(message, MESSAGE_GRANT);
+	message->rights = rights;
+	message->fd_count = bundle->fd_count;
+	memcpy(message->payload, bundle->payload, sizeof(message->payload));
+	memcpy(packet->fds, bundle->fds, sizeof(bundle->fds));
+	if (publication && publication->entry >= 0) {
+		message->named = 1;
+		message->access = publication->access;
+		packet->fds[bundle->fd_count] = publication->listener.fd;
+		packet->fds[bundle->fd_count + 1] = publication->entry;
+	}
+}
+
+static void answer(const struct publication *publication, int *connection)
+{
+	struct packet packet;
+	struct ucred peer;
+	socklen_t size = sizeof(peer);
+
+	if (getsockopt(*connection, SOL_SOCKET, SO_PEERCRED, &peer, &size) < 0)
+		return;
+
+	const uint32_t rights =
+		access_list_check(&publication->access, publication->owner, *connection, &peer);
+	if (!(rights & DXS_ACCESS_READ)) {
+		reply_refuse(*connection, MESSAGE_DENIED);
+		return;
+	}
+	publication_pack(publication->contagious ? publication : NULL, &publication->bundle, rights,
+			 &packet);
+	reply_grant(connection, &peer, &packet);
+}
+
+static void resume(struct helper_timer *timer)
+{
+	struct publication *publication = container_of(timer, struct publication, pause);
+
+	if (helper_add(&publication->listener) != DXS_OK)
+		helper_set_timer(timer, deadline_in(OUT_OF_DESCRIPTORS_PAUSE_MS));
+}
+
+static void destroy(struct publication *publication)
+{
+	fd_close(&publication->listener.fd);
+	free(publication);
+}
+
+static void on_connection(struct helper_source *source, uint32_t events)
+{
+	struct publication *publication = container_of(source, struct publication, listener);
+
+	/* Every holder shares the listener's state, and accept() has no flag of its own for this.
+	 */
+	if (events != EPOLLIN || !(fcntl(source->fd, F_GETFL) & O_NONBLOCK)) {
+		dxs_report(DXS_FAULT_PEER, DXS_E_FAIL,
+			   "a holder tampered with a name's socket; no longer answering for it");
+		helper_remove(source);
+		return;
+	}
+
+	/* The holder could still win the race, so nobody may be left waiting for the lock. */
+	publication->accepting = true;
+	process_unlock();
+	AUTO_CLOSE int connection = accept4(source->fd, NULL, NULL, SOCK_CLOEXEC | SOCK_NONBLOCK);
+	const int error = errno;
+	process_lock();
+	publication->accepting = false;
+
+	if (publication->entry < 0) {
+		destroy(publication);
+	} else if (connection >= 0) {
+		answer(publication, &connection);
+	} else if (error != EAGAIN && error != ECONNABORTED) {
+		/* The connection stays queued, and would wake us without end. */
+		helper_remove(source);
+		helper_set_timer(&publication->pause, deadline_in(OUT_OF_DESCRIPTORS_PAUSE_MS));
+	}
+}
+
+/* Stops answering, and gives up the entry's descriptor. */
+static int withdraw(struct publication *publication)
+{
+	helper_set_timer(&publication->pause, NEVER);
+	LIST_REMOVE(publication, link);
+	fork_count_urgent(-1);
+	return fd_take(&publication->entry);
+}
+
+/* A child has no helper thread to answer with, and must not keep its parent's names alive. */
+FORK_HOOK(forget_publications)
+{
+	while (!LIST_EMPTY(&publications)) {
+		struct publication *publication = LIST_FIRST(&publications);
+		int entry = withdraw(publication);
+
+		fd_close(&entry);
+		fd_close(&publication->listener.fd);
+		publication->accepting = false;
+	}
+}
+
+static bool socket_option_is(int fd, int option, int expected)
+{
+	int value;
+	socklen_t size = sizeof(value);
+
+	return getsockopt(fd, SOL_SOCKET, option, &value, &size) == 0 && value == expected;
+}
+
+dxs_result publication_adopt(int *listener, int *entry, const struct publication_terms *terms,
+			     struct publication **out)
+{
+	/* A listener's "peer" is whoever called listen(). */
+	struct ucred creator;
+	socklen_t size = sizeof(creator);
+
+	if (!socket_option_is(*listener, SO_DOMAIN, AF_UNIX) ||
+	    !socket_option_is(*listener, SO_TYPE, SOCK_SEQPACKET) ||
+	    !socket_option_is(*listener, SO_ACCEPTCONN, 1) ||
+	    getsockopt(*listener, SOL_SOCKET, SO_PEERCRED, &creator, &size) < 0)
+		return fail_peer(DXS_E_INVALIDARG, "the peer sent a name without its listener");
+
+	struct publication *publication = malloc(sizeof(*publication));
+	if (!publication)
+		return fail_memory();
+	*publication = (struct publication){
+		.refs = 1,
+		.entry = *entry,
+		.listener = { .fd = *listener, .ready = on_connection },
+		.pause.expired = resume,
+		.owner = creator.uid,
+		.contagious = terms->contagious,
+		.bundle = *terms->bundle,
+		.access = *terms->access,
+	};
+
+	helper_hold();
+	process_lock();
+	const dxs_result result = helper_add(&publication->listener);
+	if (result == DXS_OK) {
+		LIST_INSERT_HEAD(&publications, publication, link);
+		fork_count_urgent(1);
+	}
+	process_unlock();
+
+	if (result != DXS_OK) {
+		helper_drop();
+		free(publication);
+		return result;
+	}
+	*listener = *entry = -1;
+	*out = publication;
+	return DXS_OK;
+}
+
+dxs_result publication_create(struct table *table, struct claim_request request,
+			      const struct publication_terms *terms,
+			      struct publication **publication)
+{
+	int entry = -1, listener = -1;
+
+	request.admit_others = access_list_admits_others(terms->access);
+	fork_guard_enter();
+	dxs_result result = claim(table, &request, &entry, &listener);
+	if (result == DXS_OK)
+		result = publication_adopt(&listener, &entry, terms, publication);
+	fd_close(&listener);
+	if (entry >= 0)
+		entry_release(&entry);
+	fork_guard_leave();
+	return result;
+}
+
+struct publication *publication_ref(struct publication *publication)
+{
+	if (publication)
+		ref_get(&publication->refs);
+	return publication;
+}
+
+void publication_unref(struct publication *publication)
+{
+	if (!publication || !ref_put(&publication->refs))
+		return;
+
+	fork_guard_enter();
+	process_lock();
+	helper_remove(&publication->listener);
+	int entry = publication->entry >= 0 ? withdraw(publication) : -1;
+	if (!publication->accepting)
+		destroy(publication);
+	process_unlock();
+	if (entry >= 0)
+		entry_release(&entry);
+	fork_guard_leave();
+	helper_drop();
+}

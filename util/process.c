@@ -1,0 +1,101 @@
+/* SPDX-License-Identifier: MIT */
+#include "util/process.h"
+#include "util/clock.h"
+#include "util/fd.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <poll.h>
+#include <pthread.h>
+#include <unistd.h>
+
+/* A debugger may hold the child before it has run at all. */
+#define CHILD_HOOKS_TIMEOUT_MS 250
+
+static pthread_mutex_t mutex = PTHREAD_MUTEX_INITIALIZER;
+static _Thread_local unsigned depth;
+static pthread_rwlock_t guard = PTHREAD_RWLOCK_INITIALIZER;
+
+static void (*hooks[8])(void);
+static unsigned hook_count;
+static unsigned generation;
+static int urgent;
+static int hooks_done[2] = { -1, -1 };
+
+void process_lock(void)
+{
+	if (depth++ == 0)
+		pthread_mutex_lock(&mutex);
+}
+
+void process_unlock(void)
+{
+	if (--depth == 0)
+		pthread_mutex_unlock(&mutex);
+}
+
+void fork_guard_enter(void)
+{
+	pthread_rwlock_rdlock(&guard);
+}
+
+void fork_guard_leave(void)
+{
+	pthread_rwlock_unlock(&guard);
+}
+
+unsigned fork_generation(void)
+{
+	return generation;
+}
+
+void fork_count_urgent(int change)
+{
+	process_lock();
+	urgent += change;
+	process_unlock();
+}
+
+void fork_add_hook(void (*hook)(void))
+{
+	hooks[hook_count++] = hook;
+}
+
+static void before_fork(void)
+{
+	pthread_rwlock_wrlock(&guard);
+	process_lock();
+	if (urgent > 0 && pipe2(hooks_done, O_CLOEXEC) < 0)
+		hooks_done[0] = hooks_done[1] = -1;
+}
+
+static void in_parent(void)
+{
+	const int error = errno; /* fork()'s own */
+	int done = fd_take(&hooks_done[0]);
+
+	fd_close(&hooks_done[1]);
+	process_unlock();
+	pthread_rwlock_unlock(&guard);
+	if (done >= 0)
+		poll_until(done, POLLIN, deadline_in(CHILD_HOOKS_TIMEOUT_MS));
+	fd_close(&done);
+	errno = error;
+}
+
+static void in_child(void)
+{
+	generation++;
+	for (unsigned i = 0; i < hook_count; i++)
+		hooks[i]();
+	fd_close(&hooks_done[0]);
+	fd_close(&hooks_done[1]);
+	process_unlock();
+	/* Unlocking would look for the parent's thread id. */
+	pthread_rwlock_init(&guard, NULL);
+}
+
+__attribute__((constructor)) static void watch_for_fork(void)
+{
+	pthread_atfork(before_fork, in_parent, in_child);
+}
