@@ -62,8 +62,7 @@ dxs_result drm_node_open(struct drm_node *node, const char *path)
 	if (fd < 0)
 		return fail_errno("open %s", path);
 	TRY(identify(node, fd, path));
-	/* The first to open a primary node becomes its master, which would lock out a compositor.
-	 */
+	/* A primary node's first opener becomes its master, and would lock out a compositor. */
 	drmDropMaster(fd);
 	node->fd = fd_take(&fd);
 	return DXS_OK;

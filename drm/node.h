@@ -10,8 +10,7 @@
 
 struct drm_node {
 	int fd;
-	bool borrowed_file; /* fd shares the caller's GEM handles, so nothing may be imported on it
-			     */
+	bool borrowed_file; /* fd shares the caller's GEM handles: import nothing on it */
 	dev_t device;
 	char path[64];
 	char driver[32];

@@ -123,8 +123,7 @@ static dxs_result attempt(int dir, const struct claim_request *request, int *ent
 	while (result == DXS_FALSE && ++slot < slots) {
 		file = table_entry_file(hash, slot);
 		result = take_slot(dir, &file, entry);
-		/* The lock may be a stranger's read lock, which must cost no more than this slot.
-		 */
+		/* It may be a stranger's read lock, which must cost only this slot. */
 		if (result == PENDING) {
 			contended = true;
 			result = DXS_FALSE;

@@ -129,6 +129,14 @@ dxs_result lookup_step(struct lookup *lookup, struct share *share)
 		result = read_answer(lookup, share);
 		fork_guard_leave();
 	}
+	if (result == DXS_FALSE && lookup->patient) {
+		if (deadline_passed(lookup->deadline))
+			return fail_peer(
+				DXS_ERROR_NOT_FOUND,
+				"the name \"%s\" was not found, and did not appear in time",
+				lookup->name);
+		return start_over(lookup);
+	}
 	if (result == PENDING && deadline_passed(lookup->deadline))
 		return fail_peer(DXS_ERROR_WAIT_TIMEOUT, "no holder of \"%s\" answered in time",
 				 lookup->name);

@@ -10,6 +10,7 @@ struct lookup {
 	struct table_key key;
 	char name[DXS_NAME_SIZE]; /* as the caller knows the key, for messages */
 	bool contagious;	  /* expect to become a holder */
+	bool patient;		  /* wait for the name to appear */
 	bool insist;		  /* on publisher */
 	uid_t publisher;	  /* the actual one, after success */
 	uint64_t deadline;
@@ -24,7 +25,7 @@ struct lookup {
 void lookup_init(struct lookup *lookup, struct table *table, uint32_t timeout_ms);
 void lookup_finish(struct lookup *lookup);
 
-/* DXS_FALSE, with no report, if there is no such name. */
+/* DXS_FALSE, with no report, if there is no such name and the lookup is not patient. */
 dxs_result lookup_step(struct lookup *lookup, struct share *share);
 
 /* Steps until there is an outcome. */

@@ -69,6 +69,8 @@ dxs_result packet_send(int socket, const struct packet *packet)
 	/* Even a stream socket takes a message this small whole, or not at all. */
 	if (sendmsg(socket, &header, MSG_DONTWAIT | MSG_NOSIGNAL) >= 0)
 		return DXS_OK;
+	if (errno == EPIPE || errno == ECONNRESET || errno == ECONNREFUSED)
+		return fail_peer(DXS_E_FAIL, "sendmsg: the peer has closed the socket");
 	return errno == EAGAIN ? PENDING : fail_errno("sendmsg");
 }
 

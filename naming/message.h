@@ -14,9 +14,8 @@
 /* How a message and a table record both begin. */
 struct format_header {
 	uint32_t magic;
-	uint16_t version; /* the writer's */
-	uint16_t
-		min_version; /* the oldest reader that may use it, ignoring what it does not know */
+	uint16_t version;     /* the writer's */
+	uint16_t min_version; /* the oldest reader that may use it, ignoring the unknown */
 	uint32_t size;
 };
 ASSERT_SIZE(struct format_header, 12);

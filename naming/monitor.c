@@ -179,8 +179,7 @@ static void describe(const struct item *item, bool live, struct monitor_change *
 	snprintf(change->key, sizeof(change->key), "%s", item->key);
 }
 
-/* PENDING if it is as reported. An item that has changed stays due, as it may have done so twice.
- */
+/* PENDING if it is as reported. A changed item stays due, as it may have changed twice. */
 static dxs_result look(struct monitor *monitor, struct item *item, struct monitor_change *change)
 {
 	AUTO_CLOSE int dir = -1;

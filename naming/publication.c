@@ -87,8 +87,7 @@ static void on_connection(struct helper_source *source, uint32_t events)
 {
 	struct publication *publication = container_of(source, struct publication, listener);
 
-	/* Every holder shares the listener's state, and accept() has no flag of its own for this.
-	 */
+	/* All holders share the listener's flags, and accept() has no MSG_DONTWAIT. */
 	if (events != EPOLLIN || !(fcntl(source->fd, F_GETFL) & O_NONBLOCK)) {
 		dxs_report(DXS_FAULT_PEER, DXS_E_FAIL,
 			   "a holder tampered with a name's socket; no longer answering for it");

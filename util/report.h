@@ -12,6 +12,8 @@
 /* These yield the result themselves, so that compilers and analysers can see that it is not OK. */
 #define fail_as(fault, result, ...) (dxs_report(fault, result, __VA_ARGS__), (result))
 #define fail(result, ...) fail_as(DXS_FAULT_CALLER, result, __VA_ARGS__)
+/* For a result that is a variable. */
+#define fail_with(result, ...) fail(failure(result), __VA_ARGS__)
 #define fail_peer(result, ...) fail_as(DXS_FAULT_PEER, result, __VA_ARGS__)
 #define fail_system(result, ...) fail_as(DXS_FAULT_SYSTEM, result, __VA_ARGS__)
 #define fail_memory() fail_system(DXS_E_OUTOFMEMORY, "out of memory")

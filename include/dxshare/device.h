@@ -66,7 +66,7 @@ DXS_API void dxs_device_destroy(struct dxs_device *device);
 
 DXS_API dxs_result dxs_device_get_info(struct dxs_device *device, struct dxs_device_info *info);
 
-/* Makes the CPU's writes so far visible to other devices, those to open mappings included. */
+/* Makes the CPU's writes visible to other devices. A driver's staging copy waits for its unmap. */
 DXS_API dxs_result dxs_device_flush(struct dxs_device *device);
 
 /* "auto", "gbm", "dumb", "udmabuf", "memfd", "imported" or "unknown". */

@@ -18,6 +18,12 @@ struct dxs_fence;
 /* What a fence reads once a signal promised to it failed on the GPU, or its promiser died. */
 #define DXS_FENCE_LOST UINT64_MAX
 
+struct dxs_fence_info {
+	uint32_t struct_size;
+	uint32_t access; /* DXS_ACCESS_READ, with DXS_ACCESS_WRITE if this object may signal */
+	uint32_t owner;	 /* user id of the name's publisher if opened by name, else the creator's */
+};
+
 DXS_API dxs_result dxs_fence_create(struct dxs_device *device, uint64_t value, uint32_t flags,
 				    struct dxs_fence **fence);
 
@@ -38,6 +44,8 @@ DXS_API dxs_result dxs_fence_open(struct dxs_device *device, dxs_handle handle,
 DXS_API dxs_result dxs_fence_open_by_name(struct dxs_device *device, const char *name,
 					  uint32_t access, const struct dxs_open_options *options,
 					  struct dxs_fence **fence);
+
+DXS_API dxs_result dxs_fence_get_info(struct dxs_fence *fence, struct dxs_fence_info *info);
 
 /* GetCompletedValue. */
 DXS_API uint64_t dxs_fence_get_value(struct dxs_fence *fence);

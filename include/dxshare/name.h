@@ -18,6 +18,8 @@ struct dxs_namespace;
 
 /* Refuse the name unless dxs_open_options.publisher published it. */
 #define DXS_OPEN_REQUIRE_PUBLISHER 0x1U
+/* Keep looking for the name until the timeout, and then give DXS_ERROR_NOT_FOUND. */
+#define DXS_OPEN_WAIT 0x2U
 
 struct dxs_open_options {
 	uint32_t struct_size;

@@ -33,7 +33,8 @@ struct dxs_event {
 	void *data;
 	struct dxs_resource *resource;	  /* the one acquired, or a newly opened one */
 	struct dxs_fence *fence;	  /* the one waited for, or a newly opened one */
-	const struct dxs_name_info *name; /* from a watch; valid until the next dxs_queue_next() */
+	struct dxs_namespace *ns;	  /* a newly opened one */
+	const struct dxs_name_info *name; /* from a watch; valid until the next call on the queue */
 };
 
 /* Acquire as dxs_mutex_acquire_fenced() does. */
@@ -57,7 +58,7 @@ DXS_API DXS_MUST_CHECK dxs_result dxs_queue_next(struct dxs_queue *queue, struct
 DXS_API dxs_result dxs_queue_cancel(struct dxs_queue *queue, dxs_request request);
 
 /*
- * Each of the next four yields exactly one event unless it is cancelled. If the resource or fence
+ * Each of the next six yields exactly one event unless it is cancelled. If the resource or fence
  * is destroyed first, that event has DXS_WAIT_ABANDONED and no object. request may be NULL.
  */
 DXS_API dxs_result dxs_queue_acquire(struct dxs_queue *queue, struct dxs_resource *resource,
@@ -78,6 +79,14 @@ DXS_API dxs_result dxs_queue_open_fence(struct dxs_queue *queue, struct dxs_devi
 					const char *name, uint32_t access,
 					const struct dxs_open_options *options, void *data,
 					dxs_request *request);
+
+DXS_API dxs_result dxs_queue_open_legacy(struct dxs_queue *queue, struct dxs_device *device,
+					 dxs_handle handle, enum dxs_interface expected, void *data,
+					 dxs_request *request);
+
+DXS_API dxs_result dxs_queue_open_namespace(struct dxs_queue *queue, struct dxs_device *device,
+					    const struct dxs_boundary *boundary, const char *alias,
+					    void *data, dxs_request *request);
 
 /* Reports the names that are live, then each that appears or goes, until it is cancelled. */
 DXS_API dxs_result dxs_queue_watch_names(struct dxs_queue *queue, struct dxs_device *device,

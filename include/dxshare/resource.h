@@ -100,6 +100,8 @@ struct dxs_resource_info {
 	uint32_t owner; /* user id of the name's publisher if opened by name, else the creator's */
 	uint32_t subresource_count;
 	uint32_t is_dmabuf; /* 0 for a memfd */
+	uint32_t is_linear; /* rows lie in order; some drivers give that no modifier */
+	uint32_t reserved;
 	uint64_t modifier;
 	uint64_t drm_device; /* dev_t of the node that it came from, or 0 */
 };

@@ -63,7 +63,7 @@ DXS_API const char *dxs_version(void);
 /* The Windows spelling, such as "E_INVALIDARG". Never NULL. */
 DXS_API const char *dxs_result_name(dxs_result result);
 
-/* Why this thread's latest failing call failed. Never NULL. */
+/* Why this thread's latest call failed. Like errno, it means nothing after a success. */
 DXS_API const char *dxs_last_error(void);
 
 DXS_API void dxs_set_log_handler(dxs_log_handler handler, void *data);

@@ -1,0 +1,45 @@
+if BUILD_TESTS
+check_PROGRAMS += tests/api/api tests/api/heir tests/api/headers tests/api/headers-cxx
+TESTS += tests/api/api tests/api/headers tests/api/headers-cxx
+
+tests_api_api_SOURCES = \
+	tests/api/arguments.c \
+	tests/api/common.c \
+	tests/api/common.h \
+	tests/api/device.c \
+	tests/api/dmabuf.c \
+	tests/api/encoding.c \
+	tests/api/fence.c \
+	tests/api/format.c \
+	tests/api/gpu-order.c \
+	tests/api/handle.c \
+	tests/api/helper.c \
+	tests/api/inherit.c \
+	tests/api/legacy.c \
+	tests/api/map.c \
+	tests/api/mutex.c \
+	tests/api/name.c \
+	tests/api/pitfalls.c \
+	tests/api/queue.c \
+	tests/api/report.c \
+	tests/api/resource.c \
+	tests/api/syncobj.c \
+	tests/api/watch.c
+tests_api_api_LDADD = $(TEST_LDADD) $(CAP_LIBS)
+tests_api_api_LDFLAGS = $(TEST_LDFLAGS)
+EXTRA_tests_api_api_DEPENDENCIES = tests/api/heir$(EXEEXT)
+
+tests_api_heir_SOURCES = tests/api/heir.c
+tests_api_heir_LDADD = libdxshare.la
+tests_api_heir_LDFLAGS = $(TEST_LDFLAGS)
+
+tests_api_headers_SOURCES = tests/api/headers.c
+tests_api_headers_CFLAGS = $(AM_CFLAGS) -pedantic-errors
+tests_api_headers_LDADD = libdxshare.la
+tests_api_headers_LDFLAGS = $(TEST_LDFLAGS)
+
+tests_api_headers_cxx_SOURCES = tests/api/headers-cxx.cpp
+tests_api_headers_cxx_CXXFLAGS = $(AM_CXXFLAGS) -std=c++11 -pedantic-errors
+tests_api_headers_cxx_LDADD = libdxshare.la
+tests_api_headers_cxx_LDFLAGS = $(TEST_LDFLAGS)
+endif

@@ -1,0 +1,15 @@
+/* SPDX-License-Identifier: MIT */
+/* CreateSharedHandle, for resources and fences alike. */
+#pragma once
+
+#include "lib/device.h"
+#include "lib/object.h"
+
+/* Reads attributes, which may be NULL. invalid is the result for bad ones. */
+dxs_result security_read(const struct dxs_security_attributes *attributes, uint32_t limit,
+			 dxs_result invalid, struct access_list *access, bool *inherit);
+
+/* name may be NULL or empty. */
+dxs_result publish(struct dxs_device *device, struct object *object,
+		   const struct dxs_security_attributes *attributes, uint32_t rights,
+		   const char *name, dxs_handle *handle);

@@ -1,0 +1,118 @@
+/* SPDX-License-Identifier: MIT */
+#include "tests/api/common.h"
+
+#include <drm_fourcc.h>
+
+#define NAMED(name) #name, DXS_FORMAT_##name
+
+static const struct {
+	const char *name;
+	uint32_t format, fourcc, texel_bytes;
+} plain[] = {
+	{ NAMED(R8G8B8A8_UNORM), DRM_FORMAT_ABGR8888, 4 },
+	{ NAMED(B8G8R8A8_UNORM), DRM_FORMAT_ARGB8888, 4 },
+	{ NAMED(B8G8R8X8_UNORM), DRM_FORMAT_XRGB8888, 4 },
+	{ NAMED(R10G10B10A2_UNORM), DRM_FORMAT_ABGR2101010, 4 },
+	{ NAMED(R16G16B16A16_FLOAT), DRM_FORMAT_ABGR16161616F, 8 },
+	{ NAMED(R16G16B16A16_UNORM), DRM_FORMAT_ABGR16161616, 8 },
+	{ NAMED(R16_UNORM), DRM_FORMAT_R16, 2 },
+	{ NAMED(R8_UNORM), DRM_FORMAT_R8, 1 },
+	{ NAMED(AYUV), DRM_FORMAT_AYUV, 4 },
+	{ NAMED(Y410), DRM_FORMAT_Y410, 4 },
+	{ NAMED(Y416), DRM_FORMAT_Y416, 8 },
+	{ NAMED(YUY2), DRM_FORMAT_YUYV, 2 },
+	{ NAMED(Y210), DRM_FORMAT_Y210, 4 },
+	{ NAMED(Y216), DRM_FORMAT_Y216, 4 },
+	{ NAMED(NV12), DRM_FORMAT_NV12, 1 },
+	{ NAMED(P010), DRM_FORMAT_P010, 2 },
+	{ NAMED(P016), DRM_FORMAT_P016, 2 },
+};
+
+TEST(formats_and_fourccs_correspond, NEEDS_NOTHING)
+{
+	SCOPED(device) struct dxs_device *device = test_device(0);
+
+	for (size_t i = 0; i < ARRAY_SIZE(plain); i++) {
+		SCOPED(resource)
+		struct dxs_resource *texture = texture_with(device, plain[i].format, 10, 6);
+		SCOPED(planes) struct dxs_planes planes = planes_of(texture);
+
+		ck_assert_str_eq(dxs_format_name(plain[i].format), plain[i].name);
+		ck_assert_uint_eq(dxs_format_to_fourcc(plain[i].format), plain[i].fourcc);
+		ck_assert_uint_eq(dxs_format_from_fourcc(plain[i].fourcc), plain[i].format);
+		ck_assert_uint_eq(planes.fourcc, plain[i].fourcc);
+		ck_assert_uint_eq(layout_of(texture, 0).planes[0].row_bytes,
+				  10 * plain[i].texel_bytes);
+	}
+}
+
+TEST(variants_share_a_fourcc_only_if_they_mean_the_same, NEEDS_NOTHING)
+{
+	ck_assert_uint_eq(dxs_format_to_fourcc(DXS_FORMAT_R8G8B8A8_UNORM_SRGB),
+			  DRM_FORMAT_ABGR8888);
+	ck_assert_uint_eq(dxs_format_to_fourcc(DXS_FORMAT_B8G8R8A8_UNORM_SRGB),
+			  DRM_FORMAT_ARGB8888);
+	ck_assert_uint_eq(dxs_format_to_fourcc(DXS_FORMAT_B8G8R8X8_UNORM_SRGB),
+			  DRM_FORMAT_XRGB8888);
+	ck_assert_uint_eq(dxs_format_to_fourcc(DXS_FORMAT_R8G8B8A8_SINT), 0);
+	ck_assert_uint_eq(dxs_format_to_fourcc(DXS_FORMAT_A8_UNORM), 0);
+}
+
+TEST(unknown_formats_map_to_nothing, NEEDS_NOTHING)
+{
+	ck_assert_uint_eq(dxs_format_to_fourcc(DXS_FORMAT_UNKNOWN), 0);
+	ck_assert_uint_eq(dxs_format_to_fourcc(UINT32_MAX), 0);
+	ck_assert_uint_eq(dxs_format_from_fourcc(0), DXS_FORMAT_UNKNOWN);
+	ck_assert_uint_eq(dxs_format_from_fourcc(DRM_FORMAT_RGB565), DXS_FORMAT_UNKNOWN);
+	ck_assert_str_eq(dxs_format_name(UINT32_MAX), "UNKNOWN");
+}
+
+TEST(every_format_carries_pixels_to_another_process, NEEDS_NOTHING)
+{
+	unsigned tried = 0;
+
+	actors_start(B);
+	act(A, MAKE_DEVICE, DXS_DEVICE_EXTENDED_SHARING);
+	act(B, MAKE_DEVICE, DXS_DEVICE_EXTENDED_SHARING);
+	for (uint32_t format = 1; format <= DXS_FORMAT_NV11; format++) {
+		struct dxs_resource_desc desc = test_desc(DXS_MISC_SHARED);
+
+		if (!strcmp(dxs_format_name(format), "UNKNOWN"))
+			continue;
+		desc.format = format;
+		desc.width = 20;
+		desc.height = 6;
+		self.resource = resource_with(self.device, desc);
+		ck_assert_uint_eq(resource_info(self.resource).backend, test_backend());
+		act(A, FILL, format);
+		act(A, GET_LEGACY);
+		act(B, TAKE_HANDLE);
+		act(B, OPEN_LEGACY);
+		act(B, EXPECT, format);
+		act(A, DESTROY);
+		tried++;
+	}
+	ck_assert_uint_eq(tried, 58);
+}
+
+static const struct {
+	uint32_t format, sample_bytes;
+} planar[] = { { DXS_FORMAT_NV12, 1 }, { DXS_FORMAT_P010, 2 } };
+
+TEST_EACH(chroma_follows_luma_at_half_the_height, NEEDS_NOTHING, planar)
+{
+	SCOPED(device) struct dxs_device *device = test_device(0);
+	SCOPED(resource)
+	struct dxs_resource *texture = texture_with(device, planar[_i].format, 50, 22);
+	SCOPED(planes) struct dxs_planes planes = planes_of(texture);
+	const struct dxs_subresource_layout layout = layout_of(texture, 0);
+	const struct dxs_mapping map = map_of(texture, 0, READ);
+
+	ck_assert_uint_eq(layout.plane_count, 2);
+	ck_assert_uint_eq(layout.planes[1].row_bytes, 50 * planar[_i].sample_bytes);
+	ck_assert_uint_eq(layout.planes[1].rows, 11);
+	ck_assert_uint_eq(planes.count, 2);
+	ck_assert_uint_eq(planes.offset[1], planes.offset[0] + 22 * planes.stride[0]);
+	ck_assert_uint_eq(planes.stride[1], map.chroma_pitch);
+	ck_assert_ptr_eq(map.chroma, (char *)map.data + 22 * map.row_pitch);
+}

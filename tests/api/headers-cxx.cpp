@@ -1,0 +1,2 @@
+/* SPDX-License-Identifier: MIT */
+#include "tests/api/headers.c" // NOLINT(bugprone-suspicious-include)
