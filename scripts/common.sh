@@ -6,6 +6,7 @@ BUILD=$TOP/build
 export CACHE=${XDG_CACHE_HOME:-$HOME/.cache}/dxshare
 BUILD_PACKAGES=(gcc g++ libc6-dev make autoconf automake libtool pkgconf libdrm-dev libgbm-dev
 	libcap-dev libpng-dev)
+export VM_PACKAGES=(qemu-system-x86 busybox-static cpio kmod xz-utils)
 
 as_root() {
 	if [ "$(id -u)" = 0 ]; then "$@"; else sudo "$@"; fi
