@@ -3,6 +3,7 @@ bashcompletiondir = $(datadir)/bash-completion/completions
 if BUILD_TOOL
 bin_PROGRAMS += tools/dxshare
 dist_bashcompletion_DATA = tools/completion/dxshare
+dist_man_MANS += man/dxshare.1
 endif
 
 # Outside the conditional, so that an optional part can add to them under its own.
