@@ -111,7 +111,7 @@ static void print_lines(const struct survey *survey, bool names_only)
 	}
 	fflush(stdout);
 	for (size_t i = 0; !names_only && i < survey->count; i++) {
-		if (!survey->entries[i].answered && survey->entries[i].error)
+		if (survey->entries[i].error)
 			cli_fail("%s", survey->entries[i].error);
 	}
 }
@@ -143,9 +143,9 @@ int command_list(int argc, char **argv)
 		return cli_fail_to("open a device");
 
 	int status = survey_init(&survey, device);
+	if (status == EXIT_SUCCESS && !names_only)
+		status = survey_ask_holders(&survey, device);
 	if (status == EXIT_SUCCESS) {
-		if (!names_only)
-			survey_ask_holders(&survey, device);
 		if (json)
 			print_json(&survey);
 		else

@@ -3,14 +3,13 @@
 #include "tools/cli.h"
 #include "tools/deadline.h"
 
-#include <pthread.h>
-#include <stdatomic.h>
+#include <poll.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
 /* Holders are asked side by side, so that the silent ones share one timeout. */
-#define THREADS 64
+#define AT_ONCE 128
 /* How long after the first timeouts the remaining holders are still asked. */
 #define GRACE_MS 1000
 
@@ -77,73 +76,71 @@ int survey_init(struct survey *survey, struct dxs_device *device)
 	return EXIT_SUCCESS;
 }
 
-static bool ask_fence(struct dxs_device *device, struct survey_entry *entry)
+static void note_failure(struct survey_entry *entry)
 {
-	struct dxs_fence *fence;
-
-	if (dxs_fence_open_by_name(device, entry->name, DXS_ACCESS_READ, NULL, &fence) != DXS_OK)
-		return false;
-	entry->value = dxs_fence_get_value(fence);
-	dxs_fence_destroy(fence);
-	return true;
+	entry->error = strdup(dxs_last_error());
 }
 
-static bool ask_resource(struct dxs_device *device, struct survey_entry *entry)
+static bool ask(struct dxs_queue *queue, struct dxs_device *device, struct survey_entry *entry)
 {
-	struct dxs_resource *resource;
-	const dxs_result result =
-		entry->legacy ? dxs_resource_open_legacy(device, entry->legacy,
-							 DXS_INTERFACE_RESOURCE, &resource)
-			      : dxs_resource_open_by_name(device, entry->name, DXS_ACCESS_READ,
-							  DXS_INTERFACE_RESOURCE, NULL, &resource);
+	dxs_result result;
 
+	if (entry->legacy)
+		result = dxs_queue_open_legacy(queue, device, entry->legacy, DXS_INTERFACE_RESOURCE,
+					       entry, NULL);
+	else if (entry->is_fence)
+		result = dxs_queue_open_fence(queue, device, entry->name, DXS_ACCESS_READ, NULL,
+					      entry, NULL);
+	else
+		result = dxs_queue_open_resource(queue, device, entry->name, DXS_ACCESS_READ,
+						 DXS_INTERFACE_RESOURCE, NULL, entry, NULL);
 	if (result != DXS_OK)
-		return false;
-	dxs_resource_get_desc(resource, &entry->desc);
-	dxs_resource_get_info(resource, &entry->info);
-	entry->mutex = dxs_mutex_get_state(resource, &entry->value);
-	dxs_resource_destroy(resource);
-	return true;
+		note_failure(entry);
+	return result == DXS_OK;
 }
 
-struct round {
-	struct survey *survey;
-	struct dxs_device *device;
-	uint64_t deadline;
-	atomic_size_t next;
-};
-
-static void *ask_in_turn(void *data)
+static void note_answer(const struct dxs_event *event)
 {
-	struct round *round = data;
+	struct survey_entry *entry = event->data;
 
-	for (size_t i;
-	     deadline_left(round->deadline) && (i = round->next++) < round->survey->count;) {
-		struct survey_entry *entry = &round->survey->entries[i];
-
-		entry->answered =
-			(entry->is_fence ? ask_fence : ask_resource)(round->device, entry);
-		if (!entry->answered)
-			entry->error = strdup(dxs_last_error());
+	entry->answered = event->result == DXS_OK;
+	if (!entry->answered) {
+		note_failure(entry);
+	} else if (event->fence) {
+		entry->value = dxs_fence_get_value(event->fence);
+		dxs_fence_destroy(event->fence);
+	} else {
+		dxs_resource_get_desc(event->resource, &entry->desc);
+		dxs_resource_get_info(event->resource, &entry->info);
+		entry->mutex = dxs_mutex_get_state(event->resource, &entry->value);
+		dxs_resource_destroy(event->resource);
 	}
-	return NULL;
 }
 
-void survey_ask_holders(struct survey *survey, struct dxs_device *device)
+int survey_ask_holders(struct survey *survey, struct dxs_device *device)
 {
 	struct dxs_device_info info = { .struct_size = sizeof(info) };
-	pthread_t threads[THREADS - 1];
-	size_t started = 0;
+	struct dxs_event event = { .struct_size = sizeof(event) };
+	struct dxs_queue *queue;
+	size_t next = 0, pending = 0;
 
-	dxs_device_get_info(device, &info);
+	if (dxs_device_get_info(device, &info) != DXS_OK || dxs_queue_create(&queue) != DXS_OK)
+		return cli_fail_to("ask the holders");
 
-	struct round round = { survey, device, deadline_after(info.timeout_ms) + GRACE_MS, 0 };
-	while (started < THREADS - 1 && started + 1 < survey->count &&
-	       pthread_create(&threads[started], NULL, ask_in_turn, &round) == 0)
-		started++;
-	ask_in_turn(&round);
-	while (started)
-		pthread_join(threads[--started], NULL);
+	const uint64_t deadline = deadline_after(info.timeout_ms) + GRACE_MS;
+	struct pollfd ready = { dxs_queue_get_fd(queue), POLLIN, 0 };
+	for (;;) {
+		while (pending < AT_ONCE && next < survey->count && deadline_left(deadline))
+			pending += ask(queue, device, &survey->entries[next++]);
+		if (!pending)
+			break;
+		while (dxs_queue_next(queue, &event) != DXS_OK)
+			poll(&ready, 1, -1);
+		note_answer(&event);
+		pending--;
+	}
+	dxs_queue_destroy(queue);
+	return EXIT_SUCCESS;
 }
 
 void survey_finish(struct survey *survey)

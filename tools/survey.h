@@ -30,7 +30,7 @@ struct survey {
 int survey_init(struct survey *survey, struct dxs_device *device);
 
 /* Takes at most twice the device's timeout and a second, whatever the holders do. */
-void survey_ask_holders(struct survey *survey, struct dxs_device *device);
+int survey_ask_holders(struct survey *survey, struct dxs_device *device);
 
 void survey_finish(struct survey *survey);
 
