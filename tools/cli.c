@@ -30,18 +30,65 @@ void cli_print_help(void)
 	      "    --release-key KEY    release it with this key (the same)\n"
 	      "    --timeout MS         for the whole grab (5000)\n"
 	      "  view NAME              show a shared texture in a Wayland window\n"
+	      "    --key KEY, --release-key KEY, --timeout MS   as for grab\n"
 	      "  --help, --version\n"
 	      "\n"
 	      "A file named - is the standard input or output. See dxshare(1) for more.\n",
 	      stdout);
 }
 
+/*
+ * The bytes taken by a character that would steer a terminal, break a line or reverse its
+ * direction. 0 for any other.
+ */
+static size_t read_control(const unsigned char *text, unsigned *code)
+{
+	*code = text[0];
+	if (*code < ' ' || *code == 0x7f)
+		return 1;
+	*code = text[1];
+	if (text[0] == 0xc2 && *code >= 0x80 && *code < 0xa0)
+		return 2;
+	if (text[0] != 0xe2 || !text[1] || !text[2])
+		return 0;
+	*code = 0x2000 | (text[1] & 0x3fU) << 6 | (text[2] & 0x3fU);
+	return (*code >= 0x2028 && *code <= 0x202e) || (*code >= 0x2066 && *code <= 0x2069) ? 3 : 0;
+}
+
+static void print_escaped(FILE *file, const char *text, bool json)
+{
+	const char *quote = json ? "\"" : "";
+
+	fputs(quote, file);
+	while (*text) {
+		unsigned code;
+		const size_t length = read_control((const unsigned char *)text, &code);
+
+		if (length)
+			fprintf(file, "\\u%04x", code);
+		else
+			fprintf(file, "%s%c", json && strchr("\"\\", *text) ? "\\" : "", *text);
+		text += length ? length : 1;
+	}
+	fputs(quote, file);
+}
+
+void cli_print_text(const char *text, bool json)
+{
+	print_escaped(stdout, text, json);
+}
+
 __attribute__((format(printf, 1, 0))) static void complain(const char *format, va_list arguments,
 							   const char *ending)
 {
+	char *text;
+
+	if (vasprintf(&text, format, arguments) < 0)
+		text = NULL;
 	fputs("dxshare: ", stderr);
-	vfprintf(stderr, format, arguments);
+	print_escaped(stderr, text ? text : "out of memory", false);
 	fputs(ending, stderr);
+	free(text);
 }
 
 int cli_fail(const char *format, ...)
@@ -125,40 +172,4 @@ char **cli_parse(int argc, char **argv, const struct cli_option *options, int op
 		exit(cli_fail_usage("%s takes %d argument%s, not %d", argv[0], operand_count,
 				    operand_count == 1 ? "" : "s", argc - optind));
 	return argv + optind;
-}
-
-/*
- * The bytes taken by a character that would steer a terminal, break a line or reverse its
- * direction. 0 for any other.
- */
-static size_t read_control(const unsigned char *text, unsigned *code)
-{
-	*code = text[0];
-	if (*code < ' ' || *code == 0x7f)
-		return 1;
-	*code = text[1];
-	if (text[0] == 0xc2 && *code >= 0x80 && *code < 0xa0)
-		return 2;
-	if (text[0] != 0xe2 || !text[1] || !text[2])
-		return 0;
-	*code = 0x2000 | (text[1] & 0x3fU) << 6 | (text[2] & 0x3fU);
-	return (*code >= 0x2028 && *code <= 0x202e) || (*code >= 0x2066 && *code <= 0x2069) ? 3 : 0;
-}
-
-void cli_print_text(const char *text, bool json)
-{
-	const char *quote = json ? "\"" : "";
-
-	fputs(quote, stdout);
-	while (*text) {
-		unsigned code;
-		const size_t length = read_control((const unsigned char *)text, &code);
-
-		if (length)
-			printf("\\u%04x", code);
-		else
-			printf("%s%c", json && strchr("\"\\", *text) ? "\\" : "", *text);
-		text += length ? length : 1;
-	}
-	fputs(quote, stdout);
 }
