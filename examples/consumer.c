@@ -5,12 +5,13 @@
 
 int main(void)
 {
+	const struct dxs_open_options wait = { sizeof(wait), .flags = DXS_OPEN_WAIT };
 	struct dxs_mapping map = { .struct_size = sizeof(map) };
 	struct dxs_device *device;
 	struct dxs_resource *tex;
 
 	if (dxs_device_create(NULL, &device) != DXS_OK ||
-	    dxs_resource_open_by_name(device, "hi", DXS_ACCESS_READ, DXS_INTERFACE_TEXTURE2D, NULL,
+	    dxs_resource_open_by_name(device, "hi", DXS_ACCESS_READ, DXS_INTERFACE_TEXTURE2D, &wait,
 				      &tex) != DXS_OK)
 		errx(1, "%s", dxs_last_error());
 
