@@ -23,3 +23,5 @@ tools_dxshare_SOURCES = \
 	tools/survey.c tools/survey.h \
 	tools/texels.c tools/texels.h \
 	tools/texture.c tools/texture.h
+
+include tests/tool/build.mk
