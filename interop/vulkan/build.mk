@@ -1,0 +1,63 @@
+EXTRA_DIST += interop/vulkan/dxshare-vulkan.map
+
+if BUILD_VULKAN
+lib_LTLIBRARIES += libdxshare-vulkan.la
+dxshareinclude_HEADERS += include/dxshare/vulkan.h
+pkgconfig_DATA += interop/vulkan/dxshare-vulkan.pc
+dist_man_MANS += \
+	interop/vulkan/dxs_vulkan_create.3 \
+	interop/vulkan/dxs_vulkan_image_acquire.3 \
+	interop/vulkan/dxs_vulkan_image_create.3 \
+	interop/vulkan/dxs_vulkan_image_share.3 \
+	interop/vulkan/dxshare-vulkan.7
+
+libdxshare_vulkan_la_SOURCES = \
+	interop/vulkan/access.c \
+	interop/vulkan/context.c interop/vulkan/context.h \
+	interop/vulkan/dmabuf.c \
+	interop/vulkan/format.c interop/vulkan/format.h \
+	interop/vulkan/host.c \
+	interop/vulkan/image.c interop/vulkan/image.h \
+	interop/vulkan/import.h \
+	interop/vulkan/memory.c interop/vulkan/memory.h \
+	interop/vulkan/plan.c interop/vulkan/plan.h \
+	interop/vulkan/report.c interop/vulkan/report.h \
+	interop/vulkan/share.c \
+	interop/vulkan/transfer.c interop/vulkan/transfer.h
+# Every Vulkan call goes through the caller's loader: the library links none.
+libdxshare_vulkan_la_CPPFLAGS = $(AM_CPPFLAGS) $(VULKAN_CFLAGS) -DVK_NO_PROTOTYPES
+libdxshare_vulkan_la_LIBADD = libdxshare.la
+libdxshare_vulkan_la_LDFLAGS = $(LIBRARY_LDFLAGS) \
+	-Wl,--version-script=$(top_srcdir)/interop/vulkan/dxshare-vulkan.map
+EXTRA_libdxshare_vulkan_la_DEPENDENCIES = interop/vulkan/dxshare-vulkan.map
+
+noinst_PROGRAMS += examples/vulkan-producer
+examples_vulkan_producer_CPPFLAGS = $(AM_CPPFLAGS) $(VULKAN_CFLAGS)
+examples_vulkan_producer_LDADD = libdxshare-vulkan.la libdxshare.la $(VULKAN_LIBS)
+examples_vulkan_producer_LDFLAGS = -no-install
+
+if BUILD_TESTS
+# Not in TESTS: it needs lavapipe and the validation layers, which tests/stages/vulkan.sh provides.
+check_PROGRAMS += tests/vulkan/test-vulkan
+tests_vulkan_test_vulkan_SOURCES = \
+	tests/vulkan/exported.c \
+	tests/vulkan/failures.c \
+	tests/vulkan/frames.c \
+	tests/vulkan/gpu.c tests/vulkan/gpu.h \
+	tests/vulkan/hardware.c \
+	tests/vulkan/images.c \
+	tests/vulkan/shared.c tests/vulkan/shared.h \
+	tests/vulkan/turns.c
+tests_vulkan_test_vulkan_CPPFLAGS = $(AM_CPPFLAGS) $(VULKAN_CFLAGS)
+tests_vulkan_test_vulkan_LDADD = libdxshare-vulkan.la $(TEST_LDADD) $(VULKAN_LIBS) -ldl
+tests_vulkan_test_vulkan_LDFLAGS = $(TEST_LDFLAGS)
+
+check_LTLIBRARIES += tests/vulkan/lavapipe-shim.la
+tests_vulkan_lavapipe_shim_la_CPPFLAGS = $(AM_CPPFLAGS) $(VULKAN_CFLAGS)
+tests_vulkan_lavapipe_shim_la_SOURCES = tests/vulkan/lavapipe-shim.c
+tests_vulkan_lavapipe_shim_la_LIBADD = -ldl
+# Without -rpath, libtool makes no shared object.
+tests_vulkan_lavapipe_shim_la_LDFLAGS = -module -avoid-version -rpath $(libdir)
+endif
+endif
+EXTRA_DIST += tests/vulkan/debian13 tests/vulkan/guest

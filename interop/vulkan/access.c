@@ -1,0 +1,235 @@
+/* SPDX-License-Identifier: MIT */
+/* Taking turns with an image: begin and end, and the keyed mutex around them. */
+#include "interop/vulkan/import.h"
+
+#include <errno.h>
+#include <limits.h>
+#include <linux/dma-buf.h>
+#include <linux/sync_file.h>
+#include <poll.h>
+#include <sys/ioctl.h>
+#include <time.h>
+#include <unistd.h>
+
+struct budget {
+	uint64_t start_ms;
+	uint32_t timeout_ms;
+};
+
+static uint64_t now_ms(void)
+{
+	struct timespec now;
+
+	clock_gettime(CLOCK_MONOTONIC, &now);
+	return now.tv_sec * UINT64_C(1000) + now.tv_nsec / 1000000;
+}
+
+static uint32_t remaining_ms(struct budget budget)
+{
+	uint64_t spent = now_ms() - budget.start_ms;
+
+	if (budget.timeout_ms == DXS_INFINITE)
+		return DXS_INFINITE;
+	return spent < budget.timeout_ms ? budget.timeout_ms - spent : 0;
+}
+
+static dxs_result wait_until_ready(const struct dxs_vulkan *vk, int fd, short events,
+				   struct budget budget)
+{
+	struct pollfd ready = { .fd = fd, .events = events };
+
+	for (;;) {
+		uint32_t left = remaining_ms(budget);
+		int count = poll(&ready, 1, left > INT_MAX ? INT_MAX : (int)left);
+
+		if (count > 0)
+			return DXS_OK;
+		if (count < 0 && errno != EINTR)
+			return report_errno(vk->name, "poll");
+		if (count == 0 && !left)
+			return dxs_report(DXS_FAULT_PEER, DXS_WAIT_TIMEOUT,
+					  "the image's last user did not finish within %u ms",
+					  budget.timeout_ms);
+	}
+}
+
+static bool has_semaphores(const struct dxs_vulkan_image *image)
+{
+	return image->info.features & DXS_VULKAN_FEATURE_SYNC_FD;
+}
+
+static dxs_result wait_on_cpu(const struct dxs_vulkan_image *image, int sync_file,
+			      struct budget budget)
+{
+	dxs_result result = DXS_OK;
+
+	if (sync_file >= 0)
+		result = wait_until_ready(image->vk, sync_file, POLLIN, budget);
+	/* DMA_BUF_IOCTL_SYNC would wait for the buffer's own fences too, but with no timeout. */
+	for (uint32_t i = 0; result == DXS_OK && i < image->mapping_count; i++) {
+		if (image->mappings[i].dmabuf >= 0)
+			result = wait_until_ready(
+				image->vk, image->mappings[i].dmabuf,
+				image->info.usage & WRITING_USAGE ? POLLOUT : POLLIN, budget);
+	}
+	return result;
+}
+
+static dxs_result begin_locked(struct dxs_vulkan_image *image, int sync_file, VkImageLayout layout,
+			       struct budget budget)
+{
+	if (image->state != IMAGE_OUTSIDE)
+		return dxs_report(DXS_FAULT_CALLER, DXS_ERROR_INVALID_CALL,
+				  "the image has not been released since it was last acquired");
+
+	dxs_result result = transfers_reserve(&image->transfers, remaining_ms(budget));
+	if (result == DXS_OK && !has_semaphores(image)) {
+		result = wait_on_cpu(image, sync_file, budget);
+		sync_file = -1;
+	}
+	if (result == DXS_OK)
+		result = host_sync(image, DMA_BUF_SYNC_START);
+	if (result != DXS_OK)
+		return result;
+
+	result = transfer_in(&image->transfers, image->info.image, layout, sync_file);
+	if (result == DXS_OK)
+		image->state = IMAGE_OURS;
+	else
+		host_sync(image, DMA_BUF_SYNC_END);
+	return result;
+}
+
+static dxs_result begin(struct dxs_vulkan_image *image, int sync_file, VkImageLayout layout,
+			struct budget budget)
+{
+	pthread_mutex_lock(&image->lock);
+	dxs_result result = begin_locked(image, sync_file, layout, budget);
+	pthread_mutex_unlock(&image->lock);
+	return result;
+}
+
+/* Leaves the image IMAGE_LEAVING, so that whatever fails from here on can be tried again. */
+static dxs_result end_locked(struct dxs_vulkan_image *image, VkImageLayout layout, int *sync_file)
+{
+	dxs_result result;
+
+	*sync_file = -1;
+	if (image->state == IMAGE_OUTSIDE)
+		return dxs_report(DXS_FAULT_CALLER, DXS_ERROR_INVALID_CALL,
+				  "the image has not been acquired");
+	if (image->state == IMAGE_OURS) {
+		result = transfer_out(&image->transfers, image->info.image, layout,
+				      has_semaphores(image) ? sync_file : NULL);
+		if (result != DXS_OK)
+			return result;
+		image->state = IMAGE_LEAVING;
+	}
+	if (*sync_file >= 0)
+		return DXS_OK;
+	result = transfer_out_wait(&image->transfers);
+	return result == DXS_OK ? host_sync(image, DMA_BUF_SYNC_END) : result;
+}
+
+static dxs_result check_layout(VkImageLayout layout)
+{
+	if (layout == VK_IMAGE_LAYOUT_UNDEFINED || layout == VK_IMAGE_LAYOUT_PREINITIALIZED)
+		return report_invalid("a shared image is never in the undefined or preinitialized "
+				      "layout, which would discard its contents");
+	return DXS_OK;
+}
+
+dxs_result dxs_vulkan_image_begin(struct dxs_vulkan_image *image, int sync_file,
+				  VkImageLayout layout, uint32_t timeout_ms)
+{
+	struct sync_file_info info = { 0 };
+
+	if (!image)
+		return report_null();
+	if (sync_file != -1 && ioctl(sync_file, SYNC_IOC_FILE_INFO, &info) < 0)
+		return report_invalid("descriptor %d is not a sync_file", sync_file);
+	dxs_result result = check_layout(layout);
+	if (result != DXS_OK)
+		return result;
+	/* As an acquire does: log the lost frame, and keep its error from our own submissions. */
+	if (info.status < 0)
+		dxs_report(DXS_FAULT_SYSTEM, DXS_ERROR_DEVICE_REMOVED,
+			   "the GPU work of the image's last user ended in an error");
+	return begin(image, info.status ? -1 : sync_file, layout,
+		     (struct budget){ now_ms(), timeout_ms });
+}
+
+dxs_result dxs_vulkan_image_end(struct dxs_vulkan_image *image, VkImageLayout layout,
+				int *sync_file)
+{
+	if (sync_file)
+		*sync_file = -1;
+	if (!image || !sync_file)
+		return report_null();
+	dxs_result result = check_layout(layout);
+	if (result != DXS_OK)
+		return result;
+
+	pthread_mutex_lock(&image->lock);
+	result = end_locked(image, layout, sync_file);
+	if (result == DXS_OK)
+		image->state = IMAGE_OUTSIDE;
+	pthread_mutex_unlock(&image->lock);
+	return result;
+}
+
+dxs_result dxs_vulkan_image_acquire(struct dxs_vulkan_image *image, uint64_t key,
+				    VkImageLayout layout, uint32_t timeout_ms)
+{
+	const struct budget budget = { now_ms(), timeout_ms };
+	int sync_file = -1;
+
+	if (!image)
+		return report_null();
+	dxs_result result = check_layout(layout);
+	if (result == DXS_OK)
+		result = has_semaphores(image)
+				 ? dxs_mutex_acquire_fenced(image->resource, key, timeout_ms,
+							    &sync_file)
+				 : dxs_mutex_acquire(image->resource, key, timeout_ms);
+	if (result != DXS_OK)
+		return result;
+
+	result = begin(image, sync_file, layout, budget);
+	/* As it was found, so that a failure neither grants the mutex nor loses the frame. */
+	if (result != DXS_OK)
+		dxs_mutex_release_fenced(image->resource, key, sync_file);
+	if (sync_file >= 0)
+		close(sync_file);
+	return result;
+}
+
+dxs_result dxs_vulkan_image_release(struct dxs_vulkan_image *image, uint64_t key,
+				    VkImageLayout layout)
+{
+	int sync_file;
+
+	if (!image)
+		return report_null();
+	const enum dxs_mutex_state mutex = dxs_mutex_get_state(image->resource, NULL);
+	if (mutex == DXS_MUTEX_NONE)
+		return dxs_report(DXS_FAULT_CALLER, DXS_E_NOINTERFACE,
+				  "the image's resource has no keyed mutex");
+	if (mutex != DXS_MUTEX_HELD)
+		return dxs_report(DXS_FAULT_CALLER, DXS_ERROR_INVALID_CALL,
+				  "the image's resource does not hold the keyed mutex");
+	dxs_result result = check_layout(layout);
+	if (result != DXS_OK)
+		return result;
+
+	pthread_mutex_lock(&image->lock);
+	result = end_locked(image, layout, &sync_file);
+	if (result == DXS_OK)
+		result = dxs_mutex_release_fenced(image->resource, key, sync_file);
+	if (result == DXS_OK)
+		image->state = IMAGE_OUTSIDE;
+	pthread_mutex_unlock(&image->lock);
+	if (sync_file >= 0)
+		close(sync_file);
+	return result;
+}

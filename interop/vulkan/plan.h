@@ -1,0 +1,45 @@
+/* SPDX-License-Identifier: MIT */
+/* The image that a description asks for, and whether the driver can put it on shared memory. */
+#pragma once
+
+#include "interop/vulkan/context.h"
+
+/* Whatever is not known only to read, since extensions keep adding ways to write. */
+#define WRITING_USAGE                                                                              \
+	(~(VkImageUsageFlags)(VK_IMAGE_USAGE_TRANSFER_SRC_BIT | VK_IMAGE_USAGE_SAMPLED_BIT |       \
+			      VK_IMAGE_USAGE_INPUT_ATTACHMENT_BIT))
+
+struct plan {
+	struct dxs_vulkan *vk;
+	struct dxs_vulkan_image_options options; /* with the usage resolved */
+	VkFormat format;
+	VkExtent2D extent;
+	/* Starts every message: the device, the format and, once known, the modifier. */
+	char subject[512];
+};
+
+/* How an image gets its memory. */
+struct route {
+	VkExternalMemoryHandleTypeFlagBits handle_type;
+	uint64_t modifier; /* linear for a host pointer */
+	uint32_t plane_count;
+	bool disjoint;
+};
+
+/* options may be NULL. */
+dxs_result plan_init(struct plan *plan, struct dxs_vulkan *vk, const struct dxs_resource_desc *desc,
+		     const struct dxs_vulkan_image_options *options, bool writable);
+
+/* NULL if the driver can import the image that way, or else why not. */
+const char *plan_obstacle(const struct plan *plan, const struct route *route);
+struct route plan_host_route(const struct plan *plan);
+/* Reports the obstacles on both routes. */
+dxs_result plan_refuse(const struct plan *plan, const char *no_dmabuf, const char *no_host);
+
+/* layouts has one element for each plane of a dma-buf, and is NULL for a host pointer. */
+dxs_result plan_create_image(const struct plan *plan, const struct route *route,
+			     const VkSubresourceLayout *layouts, VkImage *image);
+
+/* What the driver says of a format with a modifier. False if it does not know the pair. */
+bool find_modifier(const struct dxs_vulkan *vk, VkFormat format, uint64_t modifier,
+		   VkDrmFormatModifierPropertiesEXT *found);
