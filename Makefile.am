@@ -15,6 +15,7 @@ check_LTLIBRARIES =
 bin_PROGRAMS =
 noinst_PROGRAMS =
 check_PROGRAMS =
+EXTRA_PROGRAMS =
 dxshareinclude_HEADERS =
 pkgconfig_DATA =
 dist_man_MANS =
@@ -22,7 +23,7 @@ dist_doc_DATA =
 TESTS =
 BUILT_SOURCES =
 CLEANFILES =
-EXTRA_DIST = LICENSE autogen.sh
+EXTRA_DIST = LICENSE autogen.sh run scripts tests/stages tests/vm .clang-format .clang-tidy
 
 include lib/build.mk
 include tests/support/build.mk
@@ -37,4 +38,6 @@ include tests/api/build.mk
 include tests/conformance/build.mk
 include tests/faults/build.mk
 include tests/fuzz/build.mk
+include tests/model/build.mk
+include tests/release/build.mk
 include tests/bench/build.mk
