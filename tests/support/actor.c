@@ -2,9 +2,13 @@
 #include "tests/support/actor.h"
 #include "tests/support/task.h"
 
+#include <fcntl.h>
+#include <gbm.h>
 #include <stdio.h>
+#include <stdlib.h>
 #include <sys/socket.h>
 #include <unistd.h>
+#include <xf86drm.h>
 
 struct request {
 	struct step step;
@@ -18,11 +22,46 @@ struct reply {
 
 struct actor self;
 static struct peer peers[ACTOR_COUNT];
+static enum actor_id me;
+static struct gbm_device *gbm_devices[ACTOR_COUNT];
 
-static struct dxs_device *device(void)
+/*
+ * Mesa's start-up on a node would be most of a test's time in the VM. Tests run one after another,
+ * so each actor can have a DRM file to itself in all of them. That suits vgem alone, whose driver
+ * keeps no state in the kernel that a fork would leave behind.
+ */
+void actors_start_gbm_once(enum actor_id last)
+{
+	if (test_backend() != DXS_BACKEND_GBM || getenv("DXS_TEST_DEVICE") || !vgem_node())
+		return;
+	for (enum actor_id who = A; who <= last; who++) {
+		const int fd = open(vgem_node(), O_RDWR | O_CLOEXEC);
+
+		drmDropMaster(fd);
+		gbm_devices[who] = gbm_create_device(fd);
+	}
+}
+
+static struct dxs_device *make_device(uint32_t flags)
+{
+	const struct dxs_device_options options = {
+		.struct_size = sizeof(options),
+		.flags = flags,
+		.backend = DXS_BACKEND_GBM,
+		.timeout_ms = PATIENCE_MS,
+	};
+	struct dxs_device *device;
+
+	if (!gbm_devices[me])
+		return test_device(flags);
+	assert_ok(dxs_device_create_from_gbm(gbm_devices[me], &options, &device));
+	return device;
+}
+
+struct dxs_device *actor_device(void)
 {
 	if (!self.device)
-		self.device = test_device(0);
+		self.device = make_device(0);
 	return self.device;
 }
 
@@ -53,6 +92,23 @@ static dxs_result map_once(uint32_t access)
 	return result == DXS_OK ? dxs_resource_unmap(self.resource, 0) : result;
 }
 
+static dxs_result create(const struct step *step, struct dxs_resource **made)
+{
+	struct dxs_resource_desc desc = step->desc ? *step->desc : test_desc(0);
+
+	desc.struct_size = sizeof(desc);
+	desc.misc_flags |= step->value;
+	return dxs_resource_create(actor_device(), &desc, NULL, made);
+}
+
+static dxs_result create_d3d9(const struct step *step, struct dxs_resource **made)
+{
+	struct dxs_d3d9_desc desc = *step->d3d9;
+
+	desc.struct_size = sizeof(desc);
+	return dxs_d3d9_create_resource(actor_device(), &desc, &self.handle, made);
+}
+
 /* A call that fails leaves the actor with what it had. */
 static dxs_result keep_resource(dxs_result result, struct dxs_resource *const *resource)
 {
@@ -63,6 +119,25 @@ static dxs_result keep_resource(dxs_result result, struct dxs_resource *const *r
 	return result;
 }
 
+static dxs_result keep_fence(dxs_result result, struct dxs_fence *const *fence)
+{
+	if (result == DXS_OK) {
+		dxs_fence_destroy(self.fence);
+		self.fence = *fence;
+	}
+	return result;
+}
+
+static dxs_result keep_namespace(dxs_result result, struct dxs_namespace *const *ns)
+{
+	if (result == DXS_OK) {
+		dxs_namespace_close(self.ns);
+		self.ns = *ns;
+	}
+	return result;
+}
+
+/* The earlier handle stays open, as does its name. */
 static dxs_result keep_handle(dxs_result result, const dxs_handle *handle)
 {
 	if (result == DXS_OK)
@@ -74,8 +149,9 @@ static dxs_result call(const struct step *s)
 {
 	const uint32_t access = s->access ? s->access : DXS_ACCESS_READ_WRITE;
 	const uint32_t fence_access = s->access ? s->access : DXS_GENERIC_ALL;
-	const struct dxs_resource_desc desc = test_desc(s->value);
 	struct dxs_resource *made = NULL;
+	struct dxs_fence *fence = NULL;
+	struct dxs_namespace *ns = NULL;
 	dxs_handle handle = 0;
 
 	switch (s->action) {
@@ -84,17 +160,16 @@ static dxs_result call(const struct step *s)
 		break;
 	case MAKE_DEVICE:
 		dxs_device_destroy(self.device);
-		self.device = test_device(s->value);
+		self.device = make_device(s->value);
 		break;
 	case DESTROY_DEVICE:
 		dxs_device_destroy(self.device);
 		self.device = NULL;
 		break;
 	case CREATE:
-		return keep_resource(dxs_resource_create(device(), &desc, NULL, &made), &made);
+		return keep_resource(create(s, &made), &made);
 	case CREATE_D3D9:
-		return keep_resource(
-			dxs_d3d9_create_resource(device(), s->d3d9, &self.handle, &made), &made);
+		return keep_resource(create_d3d9(s, &made), &made);
 	case DESTROY:
 		dxs_resource_destroy(self.resource);
 		self.resource = NULL;
@@ -106,7 +181,7 @@ static dxs_result call(const struct step *s)
 		test_expect(self.resource, s->value);
 		break;
 	case FLUSH:
-		return dxs_device_flush(device());
+		return dxs_device_flush(actor_device());
 	case MAP:
 		return map_once(access);
 	case SHARE:
@@ -121,20 +196,23 @@ static dxs_result call(const struct step *s)
 	case CLOSE:
 		return dxs_handle_close(self.handle);
 	case OPEN:
-		return keep_resource(dxs_resource_open(device(), self.handle, s->as, &made), &made);
-	case OPEN_LEGACY:
-		return keep_resource(dxs_resource_open_legacy(device(), self.handle, s->as, &made),
+		return keep_resource(dxs_resource_open(actor_device(), self.handle, s->as, &made),
 				     &made);
+	case OPEN_LEGACY:
+		return keep_resource(
+			dxs_resource_open_legacy(actor_device(), self.handle, s->as, &made), &made);
 	case OPEN_NAME:
-		return keep_resource(dxs_resource_open_by_name(device(), s->name, access, s->as,
-							       s->options, &made),
+		return keep_resource(dxs_resource_open_by_name(actor_device(), s->name, access,
+							       s->as, s->options, &made),
 				     &made);
 	case ACQUIRE:
 		return dxs_mutex_acquire(self.resource, s->value, s->timeout_ms);
 	case RELEASE:
 		return dxs_mutex_release(self.resource, s->value);
 	case CREATE_FENCE:
-		return dxs_fence_create(device(), s->value, DXS_FENCE_SHARED, &self.fence);
+		return keep_fence(
+			dxs_fence_create(actor_device(), s->value, DXS_FENCE_SHARED, &fence),
+			&fence);
 	case DESTROY_FENCE:
 		dxs_fence_destroy(self.fence);
 		self.fence = NULL;
@@ -144,10 +222,11 @@ static dxs_result call(const struct step *s)
 								  fence_access, s->name, &handle),
 				   &handle);
 	case OPEN_FENCE:
-		return dxs_fence_open(device(), self.handle, &self.fence);
+		return keep_fence(dxs_fence_open(actor_device(), self.handle, &fence), &fence);
 	case OPEN_FENCE_NAME:
-		return dxs_fence_open_by_name(device(), s->name, fence_access, s->options,
-					      &self.fence);
+		return keep_fence(dxs_fence_open_by_name(actor_device(), s->name, fence_access,
+							 s->options, &fence),
+				  &fence);
 	case SIGNAL:
 		return dxs_fence_signal(self.fence, s->value);
 	case WAIT:
@@ -156,14 +235,18 @@ static dxs_result call(const struct step *s)
 		ck_assert_uint_eq(dxs_fence_get_value(self.fence), s->value);
 		break;
 	case CREATE_NAMESPACE:
-		return dxs_namespace_create(device(), s->attributes, s->boundary, s->name,
-					    &self.ns);
+		return keep_namespace(dxs_namespace_create(actor_device(), s->attributes,
+							   s->boundary, s->name, &ns),
+				      &ns);
 	case OPEN_NAMESPACE:
-		return dxs_namespace_open(device(), s->boundary, s->name, &self.ns);
+		return keep_namespace(dxs_namespace_open(actor_device(), s->boundary, s->name, &ns),
+				      &ns);
 	case CLOSE_NAMESPACE:
 		dxs_namespace_close(self.ns);
 		self.ns = NULL;
 		break;
+	case CALL:
+		return s->function(s);
 	default:
 		ck_abort_msg("%s:%d: this actor cannot do that", s->file, s->line);
 	}
@@ -174,7 +257,7 @@ static void serve(int socket, const void *data)
 {
 	struct request request;
 
-	(void)data;
+	me = *(const enum actor_id *)data;
 	while (recv(socket, &request, sizeof(request), MSG_WAITALL) == sizeof(request)) {
 		struct reply reply = { .result = DXS_OK };
 
@@ -196,7 +279,7 @@ static void serve(int socket, const void *data)
 void actors_start(enum actor_id last)
 {
 	for (enum actor_id who = B; who <= last; who++)
-		peers[who] = peer_start(serve, NULL);
+		peers[who] = peer_start(serve, &who);
 }
 
 struct peer actor_peer(enum actor_id who)

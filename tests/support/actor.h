@@ -21,7 +21,7 @@ enum action {
 	BECOME,	     /* user value, also in group; before the first use of a device */
 	MAKE_DEVICE, /* with flags value; otherwise a default one is made when needed */
 	DESTROY_DEVICE,
-	CREATE,	     /* test_desc() with misc flags value */
+	CREATE,	     /* desc, or else test_desc(), with the misc flags value added */
 	CREATE_D3D9, /* d3d9, with the handle as pSharedHandle */
 	DESTROY,
 	FILL,	/* with seed value */
@@ -50,6 +50,7 @@ enum action {
 	CREATE_NAMESPACE, /* with alias name */
 	OPEN_NAMESPACE,
 	CLOSE_NAMESPACE,
+	CALL,	/* function, in the actor's process */
 	FINISH, /* gives the result of the step that blocked */
 	DIE,	/* by SIGKILL */
 };
@@ -66,8 +67,10 @@ struct step {
 	enum dxs_interface as;
 	const struct dxs_security_attributes *attributes;
 	const struct dxs_boundary *boundary;
+	const struct dxs_resource_desc *desc; /* needs no struct_size, nor does d3d9 */
 	const struct dxs_d3d9_desc *d3d9;
 	const struct dxs_open_options *options;
+	dxs_result (*function)(const struct step *step);
 	int blocks; /* go on once the actor is asleep in the call */
 
 	dxs_result gives;
@@ -86,6 +89,12 @@ struct actor {
 
 /* What this process holds. */
 extern struct actor self;
+
+/* self.device, made if there is none. */
+struct dxs_device *actor_device(void);
+
+/* Optional, before main(): actors up to last then make their devices on a ready GBM device. */
+void actors_start_gbm_once(enum actor_id last);
 
 /* Starts B up to last. Call it before making any object, so that they inherit none. */
 void actors_start(enum actor_id last);
