@@ -4,6 +4,7 @@ libdxshare_core_la_LIBADD = $(DRM_LIBS) $(GBM_LIBS) $(CAP_LIBS)
 libdxshare_core_la_SOURCES = \
 	util/base.h \
 	util/clock.c util/clock.h \
+	util/discard.c util/discard.h \
 	util/fd.c util/fd.h \
 	util/process.c util/process.h \
 	util/random.c \

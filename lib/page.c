@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: MIT */
 #include "lib/page.h"
 #include "drm/memory.h"
-#include "util/fd.h"
+#include "util/discard.h"
 #include "util/process.h"
 #include "util/report.h"
 

@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: MIT */
 #include "naming/entry.h"
-#include "util/fd.h"
+#include "util/discard.h"
 #include "util/process.h"
 #include "util/report.h"
 
@@ -106,7 +106,7 @@ void entry_release(int *fd)
 	struct entry entry;
 	uint64_t hash;
 
-	fd_close(fd);
+	fd_close_untrusted(fd);
 	path[length > 0 ? length : 0] = '\0';
 	char *slash = strrchr(path, '/');
 	if (!slash || !table_parse_file(slash + 1, &file, &hash))

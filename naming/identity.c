@@ -1,5 +1,6 @@
 /* SPDX-License-Identifier: MIT */
 #include "naming/identity.h"
+#include "util/report.h"
 
 #include <errno.h>
 #include <stdio.h>
@@ -50,12 +51,18 @@ static bool look_up(uid_t user, uid_t *outer, unsigned long *length)
 	return found;
 }
 
-uid_t identity_session(uid_t user)
+dxs_result identity_session(uid_t user, uid_t *session)
 {
 	unsigned long length;
-	uid_t outer;
 
-	return look_up(user, &outer, &length) ? outer : user;
+	errno = 0;
+	if (look_up(user, session, &length))
+		return DXS_OK;
+	*session = user;
+	/* A guess would put a sandbox's names where nobody outside looks. */
+	if (errno == EMFILE || errno == ENFILE || errno == ENOMEM)
+		return fail_errno("reading uid_map");
+	return DXS_OK;
 }
 
 uint64_t identity_user_namespace(void)

@@ -2,6 +2,7 @@
 /* Who this process is, and who is at the other end of a socket, by the kernel's word. */
 #pragma once
 
+#include <dxshare/result.h>
 #include <stdbool.h>
 #include <stdint.h>
 #include <sys/types.h>
@@ -10,7 +11,7 @@
 const char *identity_getenv(const char *variable);
 
 /* The effective user as the parent user namespace numbers it, so that a sandbox's root meets us. */
-uid_t identity_session(uid_t user);
+dxs_result identity_session(uid_t user, uid_t *session);
 
 /* Equal in two processes if user and group ids mean the same in both. 0 if unknown. */
 uint64_t identity_user_namespace(void);

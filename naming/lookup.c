@@ -3,7 +3,7 @@
 #include "naming/entry.h"
 #include "naming/identity.h"
 #include "util/clock.h"
-#include "util/fd.h"
+#include "util/discard.h"
 #include "util/process.h"
 #include "util/report.h"
 
@@ -28,13 +28,13 @@ void lookup_init(struct lookup *lookup, struct table *table, uint32_t timeout_ms
 
 void lookup_finish(struct lookup *lookup)
 {
-	fd_close(&lookup->socket);
+	fd_close_connection(&lookup->socket);
 }
 
 /* The holder was busy, or left while we asked. The table will say whether there is another. */
 static dxs_result start_over(struct lookup *lookup)
 {
-	fd_close(&lookup->socket);
+	fd_close_connection(&lookup->socket);
 	lookup->wake_at = earlier(lookup->deadline, clock_now() + lookup->pause);
 	lookup->pause = earlier(lookup->pause * 2, LONGEST_PAUSE);
 	return PENDING;

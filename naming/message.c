@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: MIT */
 #include "naming/message.h"
-#include "util/fd.h"
+#include "util/discard.h"
 #include "util/report.h"
 
 #include <errno.h>

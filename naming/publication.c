@@ -4,7 +4,7 @@
 #include "naming/helper.h"
 #include "naming/reply.h"
 #include "util/clock.h"
-#include "util/fd.h"
+#include "util/discard.h"
 #include "util/process.h"
 #include "util/report.h"
 
@@ -79,7 +79,7 @@ static void resume(struct helper_timer *timer)
 
 static void destroy(struct publication *publication)
 {
-	fd_close(&publication->listener.fd);
+	fd_close_listener(&publication->listener.fd);
 	free(publication);
 }
 
@@ -99,7 +99,10 @@ static void on_connection(struct helper_source *source, uint32_t events)
 	publication->accepting = true;
 	process_unlock();
 	AUTO_CLOSE int connection = accept4(source->fd, NULL, NULL, SOCK_CLOEXEC | SOCK_NONBLOCK);
-	const int error = errno;
+	const int error = connection < 0 ? errno : ECONNABORTED;
+	/* An opener has nothing to say. */
+	if (connection >= 0 && !fd_silence(connection))
+		fd_close_untrusted(&connection);
 	process_lock();
 	publication->accepting = false;
 

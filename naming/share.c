@@ -2,7 +2,7 @@
 #include "naming/share.h"
 #include "naming/identity.h"
 #include "util/clock.h"
-#include "util/fd.h"
+#include "util/discard.h"
 #include "util/process.h"
 #include "util/report.h"
 
@@ -112,8 +112,9 @@ dxs_result share_receive(int socket, uint64_t deadline, struct share *share)
  */
 static dxs_result take_parking_place(int parcel)
 {
-	const uid_t session = identity_session(geteuid());
+	uid_t session;
 
+	TRY(identity_session(geteuid(), &session));
 	for (unsigned place = 0; place < DXS_MAX_PARKED_HANDLES; place++) {
 		struct sockaddr_un address = { .sun_family = AF_UNIX };
 		const int length = snprintf(address.sun_path + 1, sizeof(address.sun_path) - 1,

@@ -45,15 +45,16 @@ void table_finish(struct table *table)
 	free(table->base);
 }
 
-static uid_t session_of(struct table *table, uid_t user)
+static dxs_result session_of(struct table *table, uid_t user, uid_t *session)
 {
-	uint64_t cached = atomic_load(&table->session);
+	const uint64_t cached = atomic_load(&table->session);
 
+	*session = (uid_t)cached;
 	if (cached >> 32 != user) {
-		cached = (uint64_t)user << 32 | identity_session(user);
-		atomic_store(&table->session, cached);
+		TRY(identity_session(user, session));
+		atomic_store(&table->session, (uint64_t)user << 32 | *session);
 	}
-	return (uid_t)cached;
+	return DXS_OK;
 }
 
 static dxs_result open_user_area(struct table *table, bool create, int *dir)
@@ -61,8 +62,10 @@ static dxs_result open_user_area(struct table *table, bool create, int *dir)
 	const uid_t user = geteuid();
 	char path[PATH_MAX + 32];
 	struct stat st;
+	uid_t session;
 
-	snprintf(path, sizeof(path), "%s/dxshare-%u", table->base, session_of(table, user));
+	TRY(session_of(table, user, &session));
+	snprintf(path, sizeof(path), "%s/dxshare-%u", table->base, session);
 	AUTO_CLOSE int fd = open(path, OPEN_FOLDER | O_NOFOLLOW);
 	if (fd < 0 && errno == ENOENT) {
 		if (!create)

@@ -5,7 +5,6 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <stdio.h>
-#include <sys/socket.h>
 #include <unistd.h>
 
 void fd_close(int *fd)
@@ -15,15 +14,6 @@ void fd_close(int *fd)
 	if (*fd >= 0)
 		close(fd_take(fd));
 	errno = error;
-}
-
-void fd_close_untrusted(int *fd)
-{
-	static const struct linger off = { 0, 0 };
-
-	if (*fd >= 0)
-		setsockopt(*fd, SOL_SOCKET, SO_LINGER, &off, sizeof(off));
-	fd_close(fd);
 }
 
 dxs_result fd_duplicate(int fd, int *copy)

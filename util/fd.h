@@ -8,8 +8,6 @@
 
 /* Keeps errno. */
 void fd_close(int *fd);
-/* For what a peer sent: closing a socket set to linger would block for as long as it likes. */
-void fd_close_untrusted(int *fd);
 
 static inline int fd_take(int *fd)
 {

@@ -10,7 +10,7 @@
 #include <unistd.h>
 
 /* A debugger may hold the child before it has run at all. */
-#define CHILD_HOOKS_TIMEOUT_MS 250
+#define CHILD_HOOKS_TIMEOUT_MS 2000
 
 static pthread_mutex_t mutex = PTHREAD_MUTEX_INITIALIZER;
 static _Thread_local unsigned depth;
@@ -76,10 +76,11 @@ static void in_parent(void)
 
 	fd_close(&hooks_done[1]);
 	process_unlock();
-	pthread_rwlock_unlock(&guard);
 	if (done >= 0)
 		poll_until(done, POLLIN, deadline_in(CHILD_HOOKS_TIMEOUT_MS));
 	fd_close(&done);
+	/* Only now, or another thread could close a name that the child still keeps alive. */
+	pthread_rwlock_unlock(&guard);
 	errno = error;
 }
 
