@@ -1,0 +1,18 @@
+if BUILD_TESTS
+check_PROGRAMS += tests/release/test-formats
+TESTS += tests/release/test-formats
+tests_release_test_formats_SOURCES = \
+	tests/release/images.c tests/release/images.h \
+	tests/release/reading.c \
+	tests/release/wire.c tests/release/wire.h \
+	tests/release/writing.c
+tests_release_test_formats_LDADD = $(TEST_LDADD)
+tests_release_test_formats_LDFLAGS = $(TEST_LDFLAGS)
+endif
+
+EXTRA_DIST += \
+	tests/release/abi \
+	tests/release/describe-abi \
+	tests/release/includes.awk \
+	tests/release/pages \
+	tests/release/prototypes

@@ -1,0 +1,48 @@
+# SPDX-License-Identifier: MIT
+# Reports each #include that points the wrong way, in the files given from the top folder.
+# Every folder may include itself, the public headers and libc.
+
+BEGIN {
+	may["include"] = ""
+	may["util"] = ""
+	may["drm"] = "util libdrm"
+	may["gbm"] = "util drm libdrm libgbm"
+	may["naming"] = "util libcap"
+	may["lib"] = "util drm gbm naming libdrm libgbm"
+	may["interop/com"] = ""
+	may["interop/egl"] = "libdrm"
+	may["interop/vulkan"] = "libdrm"
+	may["interop/wayland"] = "libdrm"
+	may["tools"] = "libdrm"
+	may["examples"] = "libdrm libgbm"
+}
+
+function layer(path, part) {
+	split(path, part, "/")
+	return part[1] == "interop" ? part[1] "/" part[2] : part[1]
+}
+
+/^[ \t]*#[ \t]*include/ && match($0, /["<][^">]*/) {
+	header = substr($0, RSTART + 1, RLENGTH - 1)
+	from = layer(FILENAME)
+	if (substr($0, RSTART, 1) == "\"")
+		to = header ~ /\.\./ ? ".." : layer(header)
+	else if (header ~ /^(xf86drm|drm[._\/]|libdrm\/)/)
+		to = "libdrm"
+	else if (header == "gbm.h")
+		to = "libgbm"
+	else if (header == "sys/capability.h")
+		to = "libcap"
+	else if (header ~ /^dxshare\/(com|egl|vulkan|wayland)\.h/ && from !~ /^(interop|tools|examples)/)
+		to = "interop"
+	else
+		next
+	if (to != from && !index(" " may[from] " ", " " to " ")) {
+		print FILENAME ":" FNR ": " from " may not include " header
+		wrong = 1
+	}
+}
+
+END {
+	exit wrong
+}
