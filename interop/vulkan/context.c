@@ -206,6 +206,7 @@ static dxs_result init(struct dxs_vulkan *vk, const struct dxs_vulkan_options *o
 	if (properties.apiVersion < VK_API_VERSION_1_1)
 		return dxs_report(DXS_FAULT_SYSTEM, DXS_ERROR_UNSUPPORTED, "%s lacks Vulkan 1.1",
 				  vk->name);
+	vk->is_software = properties.deviceType == VK_PHYSICAL_DEVICE_TYPE_CPU;
 	vk->GetPhysicalDeviceMemoryProperties(vk->physical_device, &vk->memory);
 	if (HAS(supported, DRM_NODES))
 		find_nodes(vk);

@@ -54,6 +54,7 @@ struct dxs_vulkan {
 	uint32_t outside_family; /* who has an image between a release and an acquire */
 	uint32_t timeout_ms;
 
+	bool is_software;
 	uint32_t features;
 	char no_dmabuf[64]; /* why that feature is absent, or "" */
 	VkPhysicalDeviceMemoryProperties memory;

@@ -9,6 +9,12 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+/*
+ * Lavapipe accepts any layout, and then crashes on one that is not aligned for vector stores. It
+ * draws four texels at a time, and this is four of the widest.
+ */
+#define SOFTWARE_ALIGNMENT 64
+
 static bool same_buffer(int a, int b)
 {
 	struct stat one, other;
@@ -50,6 +56,13 @@ static dxs_result check_plane(const struct plan *plan, VkImage image,
 		return dxs_report(DXS_FAULT_SYSTEM, DXS_ERROR_UNSUPPORTED,
 				  "%s: the driver's pitch is %" PRIu64 ", and the resource's %u",
 				  plan->subject, layout.rowPitch, planes->stride[index]);
+	if (plan->vk->is_software &&
+	    (planes->offset[index] | planes->stride[index]) % SOFTWARE_ALIGNMENT)
+		return dxs_report(
+			DXS_FAULT_PEER, DXS_ERROR_UNSUPPORTED,
+			"%s: a software driver needs multiples of %d, not offset %u and pitch %u",
+			plan->subject, SOFTWARE_ALIGNMENT, planes->offset[index],
+			planes->stride[index]);
 	/* Lavapipe leaves the offset out of its memory requirements. */
 	return check_buffer_size(plan, planes->fd[index], planes->offset[index] + layout.size);
 }

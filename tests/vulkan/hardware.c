@@ -160,6 +160,7 @@ static void device_properties(VkPhysicalDevice physical, VkPhysicalDevicePropert
 
 	if (!drm) {
 		vkGetPhysicalDeviceProperties2(physical, out);
+		out->properties.deviceType = VK_PHYSICAL_DEVICE_TYPE_DISCRETE_GPU;
 		return;
 	}
 	drm->hasRender = VK_TRUE;
@@ -209,11 +210,11 @@ TEST_DMABUF(a_modifier_with_an_extra_plane, NEEDS_NOTHING)
 	planes.count = 2;
 	planes.fd[1] = dup(planes.fd[0]);
 	planes.offset[1] = 12288;
-	planes.stride[1] = 128;
+	planes.stride[1] = 32;
 	memory_features |= VK_EXTERNAL_MEMORY_FEATURE_DEDICATED_ONLY_BIT;
 	assert_ok(import(planes, COMPRESSED));
 	ck_assert(seen.modifier == COMPRESSED && seen.planes == 2 && !seen.flags);
-	ck_assert(seen.layouts[1].offset == 12288 && seen.layouts[1].rowPitch == 128);
+	ck_assert(seen.layouts[1].offset == 12288 && seen.layouts[1].rowPitch == 32);
 	ck_assert(!seen.layouts[1].size && !seen.layouts[1].arrayPitch &&
 		  !seen.layouts[1].depthPitch);
 	ck_assert(seen.imports == 1 && seen.dedicated && seen.bindings == 1 && !seen.aspects[0]);

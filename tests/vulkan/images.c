@@ -220,6 +220,19 @@ TEST(a_plane_may_start_within_its_buffer, NEEDS_NOTHING)
 	gpu_stop();
 }
 
+TEST_DMABUF(a_layout_that_would_crash_lavapipe_is_refused, NEEDS_NOTHING)
+{
+	struct dxs_planes planes = foreign_planes(RGBA, 1);
+
+	gpu_start(NULL);
+	planes.stride[0] = 280;
+	assert_refused(shared_from_planes(&planes), NULL, "not offset 0 and pitch 280");
+	planes = foreign_planes(RGBA, 1);
+	planes.offset[0] = 4;
+	assert_refused(shared_from_planes(&planes), NULL, "not offset 4 and pitch 256");
+	gpu_stop();
+}
+
 TEST_DMABUF(planar_formats_in_one_buffer_and_in_two, NEEDS_NOTHING)
 {
 	struct dxs_planes planes = foreign_planes(DXS_FORMAT_NV12, 2);
