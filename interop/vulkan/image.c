@@ -2,6 +2,7 @@
 #include "interop/vulkan/format.h"
 #include "interop/vulkan/import.h"
 
+#include <drm_fourcc.h>
 #include <inttypes.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -75,6 +76,9 @@ dxs_result dxs_vulkan_image_create(struct dxs_vulkan *vulkan, struct dxs_resourc
 	if (result != DXS_OK)
 		return result;
 
+	/* Some drivers report no modifier for what they were asked to make linear. */
+	if (info.is_linear)
+		planes.modifier = DRM_FORMAT_MOD_LINEAR;
 	result = image_allocate(vulkan, &made);
 	if (result == DXS_OK) {
 		made->resource = resource;
