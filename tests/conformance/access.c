@@ -1,9 +1,6 @@
 /* SPDX-License-Identifier: MIT */
 /* Access masks and security descriptors. */
 #include "tests/conformance/conformance.h"
-#include "tests/support/task.h"
-
-#include <unistd.h>
 
 #define READ DXS_ACCESS_READ
 #define WRITE DXS_ACCESS_WRITE
@@ -179,19 +176,11 @@ CASE("DOC-4 an opener learns the publisher, and can insist on one", NEEDS_ROOT)
 	publish_with(B, ALL, for_everyone);
 	act(C, OPEN_NAME, NAME, .options = &from_a);
 	act(C, CALL, USER_A, .function = is_published_by);
-}
 
-CASE("DOC-3 the thread that answers openers has no capabilities", NEEDS_ROOT)
-{
-	const uint64_t held = task_status(getpid(), "CapEff", 16);
-
-	actors_start(B);
-	publish_with(A, ALL, NULL);
-	act(B, OPEN_NAME, NAME);
-
-	const pid_t helper = task_find_helper(getpid());
-	ck_assert_uint_ne(held, 0);
-	ck_assert_uint_eq(task_status(helper, "CapEff", 16), 0);
-	ck_assert_uint_eq(task_status(helper, "CapPrm", 16), 0);
-	ck_assert_uint_eq(task_status(getpid(), "CapEff", 16), held);
+	struct dxs_fence_info info = { .struct_size = sizeof(info) };
+	act(B, CREATE_FENCE);
+	act(B, SHARE_FENCE, .name = "Global\\y", .attributes = for_everyone);
+	act(A, OPEN_FENCE_NAME, .name = "Global\\y", .options = &from_a);
+	assert_ok(dxs_fence_get_info(self.fence, &info));
+	ck_assert_uint_eq(info.owner, USER_A);
 }

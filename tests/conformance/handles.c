@@ -62,6 +62,29 @@ CASE_EACH(ways, NEEDS_NOTHING)
 	act(B, CALL, device.drm_device, .function = comes_from);
 }
 
+CASE("HND-18 a device on another GPU opens it", NEEDS_VM | NEEDS_DMABUF)
+{
+	struct dxs_device_options options = { sizeof(options), .backend = DXS_BACKEND_DUMB };
+	struct dxs_device_info info = { .struct_size = sizeof(info) };
+
+	actors_start(B);
+	act(B, CREATE, NT_PLAIN);
+	act(B, FILL, 1);
+	act(B, SHARE, .name = "x");
+	act(A, OPEN_NAME, .name = "x");
+
+	const uint64_t source = own_info().drm_device;
+	assert_ok(dxs_device_get_info(self.device, &info));
+	options.path = strcmp(info.driver, "virtio_gpu") != 0 ? "/dev/dri/card1" : vgem_node();
+	act(A, DESTROY_DEVICE);
+	assert_ok(dxs_device_create(&options, &self.device));
+	assert_ok(dxs_device_get_info(self.device, &info));
+	ck_assert_uint_ne(info.drm_device, source);
+	act(A, OPEN_NAME, .name = "x");
+	act(A, CALL, source, .function = comes_from);
+	act(A, EXPECT, 1);
+}
+
 #define OFFERS(name) (1U << DXS_INTERFACE_##name)
 #define EIGHT_WIDE .width = 8, .format = DXS_FORMAT_R8G8B8A8_UNORM
 
