@@ -7,7 +7,7 @@ from pathlib import Path
 from harness import HERE, Case
 
 SCRIPT = """. "$0"; COMP_WORDS=(dxshare "$@") COMP_CWORD=$#
-_dxshare dxshare "${COMP_WORDS[-1]}"; printf '%s\\n' "${COMPREPLY[@]}" """
+_dxshare dxshare "${COMP_WORDS[-1]#\\'}"; printf '%s\\n' "${COMPREPLY[@]}" """
 
 
 class Completion(Case):
@@ -37,9 +37,16 @@ class Completion(Case):
         self.assertEqual(self.offers("grab", "--key", "=", "1", "o"), {"one"})
         self.assertEqual(self.offers("grab", "--key", ""), set())
 
+    def test_a_name_that_readline_splits(self):
+        self.publish("cam:front")
+        self.assertEqual(self.offers("grab", "cam", ":", "f"), {"front"})
+        self.assertEqual(self.offers("grab", "cam", ":", "front", ""), {"in.png"})
+
     def test_names_are_never_run(self):
         self.publish("$(touch ran)")
         self.assertEqual(self.offers("grab", ""), {"\\$\\(touch\\ ran\\)"})
+        self.publish("a'$(touch ran)")
+        self.assertEqual(self.offers("grab", "'a"), {"a'\\''$(touch ran)"})
         self.assertEqual(os.listdir(), ["in.png"])
 
     def test_files(self):
