@@ -1,7 +1,6 @@
 /* SPDX-License-Identifier: MIT */
 #include <dxshare/dxshare.h>
 #include <err.h>
-#include <string.h>
 
 int main(void)
 {
@@ -17,14 +16,15 @@ int main(void)
 	    dxs_resource_create(device, &desc, NULL, &tex) != DXS_OK ||
 	    dxs_resource_create_shared_handle(tex, NULL, DXS_ACCESS_READ, "hi", &handle) != DXS_OK)
 		errx(1, "%s", dxs_last_error());
-
 	for (int frame = 1; frame <= 100; frame++) {
 		if (dxs_mutex_acquire(tex, 0, DXS_INFINITE) != DXS_OK || /* key 0: ours to draw */
 		    dxs_resource_map(tex, 0, DXS_ACCESS_WRITE, 1000, &map) != DXS_OK)
 			errx(1, "%s", dxs_last_error());
-		for (size_t y = 0; y < desc.height; y++)
-			memset((char *)map.data + y * map.row_pitch, frame, 4 * desc.width);
+		*(unsigned char *)map.data = frame; /* rows are map.row_pitch bytes apart */
 		dxs_resource_unmap(tex, 0);
 		dxs_mutex_release(tex, 1); /* key 1: the consumer's to read */
 	}
+	dxs_handle_close(handle);
+	dxs_resource_destroy(tex);
+	dxs_device_destroy(device);
 }
