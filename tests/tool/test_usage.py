@@ -47,6 +47,7 @@ class Usage(Case):
                 self.fails("No space left", *arguments, stdout=full)
 
     def test_view_without_a_compositor(self):
+        self.environment["XDG_RUNTIME_DIR"] = self.table
         self.publish()
         self.fails("Wayland", "view", "x")
 
