@@ -59,6 +59,14 @@ make_tree() {
 	quietly make -C "$BUILD/$1" -j"$(nproc)" "${@:2}"
 }
 
+# sanitized_tree NAME SANITIZERS TARGET...: makes the targets with clang, in build/NAME.
+sanitized_tree() {
+	configure_tree "$1" CC=clang CXX=clang++ --enable-tests \
+		"CFLAGS=-g -O1 -fno-omit-frame-pointer -fsanitize=$2 -fno-sanitize-recover=all"
+	make_tree "$1" "${@:3}"
+}
+export ADDRESS_SANITIZERS=address,undefined,fuzzer-no-link
+
 # check DESCRIPTION COMMAND...: one test, counted as the suites count theirs.
 check() {
 	local description=$1
