@@ -25,6 +25,7 @@ dxs_result memory_create_memfd(const char *label, uint64_t size, int *fd)
 
 	if (memfd < 0)
 		return fail_errno("memfd_create");
+	TRY(check_file_size(whole_pages(size)));
 	if (ftruncate(memfd, whole_pages(size)) < 0)
 		return fail_errno("ftruncate of a memfd");
 	if (fcntl(memfd, F_ADD_SEALS, F_SEAL_SHRINK | F_SEAL_GROW | F_SEAL_SEAL) < 0)

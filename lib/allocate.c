@@ -117,10 +117,6 @@ static dxs_result allocate_gbm_blob(struct gpu *gpu, uint32_t stride, uint32_t r
 	const struct gpu_request request = { stride / 4, rows, DRM_FORMAT_ARGB8888, true, NULL, 0 };
 	struct dxs_planes planes;
 
-	if (drm_node_is_paravirtual(&gpu->node))
-		return fail_system(DXS_ERROR_UNSUPPORTED,
-				   "GBM on %s holds only single-plane 2D images, in its own layout",
-				   gpu->node.path);
 	TRY(gpu_allocate(gpu, &request, &planes));
 	*fd = fd_take(&planes.fd[0]);
 	dxs_planes_close(&planes);
@@ -161,6 +157,12 @@ static dxs_result allocate_packed(struct gpu *gpu, const struct shape *shape,
 	struct storage packed;
 	const uint64_t size = layout_pack(shape, &packed);
 
+	if (allocation->backend == DXS_BACKEND_GBM && drm_node_is_paravirtual(&gpu->node))
+		return fail_system(
+			DXS_ERROR_UNSUPPORTED,
+			"GBM on %s cannot give this %s resource a LINEAR layout: it holds "
+			"only single-plane 2D images, in a layout of its own",
+			gpu->node.path, dxs_format_name(shape->format));
 	*planes = (struct dxs_planes){ .modifier = DRM_FORMAT_MOD_LINEAR };
 	allocation->flags = STORAGE_MAPPABLE;
 	TRY(allocate_bytes(gpu, allocation->backend, size,

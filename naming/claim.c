@@ -78,6 +78,7 @@ static dxs_result go_live(int dir, const struct table_file *file, int entry,
 
 	snprintf(record.key, sizeof(record.key), "%s", request->key->text);
 	TRY(random_bytes(&record.instance, sizeof(record.instance)));
+	TRY(check_file_size(sizeof(record)));
 	errno = ENOSPC; /* what a short write means */
 	if (pwrite(entry, &record, sizeof(record), 0) != sizeof(record))
 		return fail_errno("writing table entry %s", file->name);

@@ -50,7 +50,7 @@ dxs_result entry_read(int dir, const struct table_file *file, uint64_t hash,
 	entry->owner = st.st_uid;
 	entry->changed = (uint64_t)st.st_ctim.tv_sec * 1000000000 + st.st_ctim.tv_nsec;
 	if (entry->state == ENTRY_LIVE) {
-		entry->record.header = (struct format_header){ 0 };
+		memset(&entry->record, 0, sizeof(entry->record.header));
 		entry->readable = record_is_readable(
 			&entry->record, pread(fd, &entry->record, sizeof(entry->record), 0), hash);
 	}

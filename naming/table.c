@@ -162,6 +162,7 @@ static dxs_result advance_serial(int dir, uint32_t *serial)
 	if (pread(fd, serial, sizeof(*serial), 0) != sizeof(*serial))
 		TRY(random_bytes(serial, sizeof(*serial)));
 	++*serial;
+	TRY(check_file_size(sizeof(*serial)));
 	if (pwrite(fd, serial, sizeof(*serial), 0) < 0)
 		return fail_errno("writing the table's serial number");
 	return DXS_OK;

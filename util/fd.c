@@ -5,6 +5,7 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <stdio.h>
+#include <sys/resource.h>
 #include <unistd.h>
 
 void fd_close(int *fd)
@@ -39,6 +40,17 @@ dxs_result fd_reopen(int fd, int *reopened)
 	/* O_NONBLOCK: a peer's lease on the file must not hold us up. */
 	*reopened = open(path.text, O_RDWR | O_CLOEXEC | O_NONBLOCK);
 	return *reopened < 0 ? fail_errno("open %s", path.text) : DXS_OK;
+}
+
+dxs_result check_file_size(uint64_t size)
+{
+	struct rlimit limit;
+
+	if (getrlimit(RLIMIT_FSIZE, &limit) == 0 && size > limit.rlim_cur)
+		return fail_system(DXS_E_OUTOFMEMORY,
+				   "%llu bytes are more than RLIMIT_FSIZE allows",
+				   (unsigned long long)size);
+	return DXS_OK;
 }
 
 bool fd_lock(int fd, short type, off_t start, off_t length)

@@ -32,6 +32,9 @@ struct fd_path fd_path(int fd, const char *child);
 /* A new open file description of the same file. */
 dxs_result fd_reopen(int fd, int *reopened);
 
+/* Refuses a size that RLIMIT_FSIZE forbids, since growing a file to it would raise SIGXFSZ. */
+dxs_result check_file_size(uint64_t size);
+
 /* An open-file-description lock, F_WRLCK or F_UNLCK, without waiting. Sets errno. */
 bool fd_lock(int fd, short type, off_t start, off_t length);
 

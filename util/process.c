@@ -92,7 +92,9 @@ static void in_child(void)
 	fd_close(&hooks_done[0]);
 	fd_close(&hooks_done[1]);
 	process_unlock();
-	/* Unlocking would look for the parent's thread id. */
+	/* ThreadSanitizer heeds only the unlock. glibc, which knew another thread id, needs more.
+	 */
+	pthread_rwlock_unlock(&guard);
 	pthread_rwlock_init(&guard, NULL);
 }
 
