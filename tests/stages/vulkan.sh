@@ -1,6 +1,6 @@
 #!/bin/bash
 # libdxshare-vulkan and its example on lavapipe, under the validation layers.
-# packages: libvulkan-dev mesa-vulkan-drivers vulkan-validationlayers debootstrap
+# packages: libvulkan-dev mesa-vulkan-drivers vulkan-validationlayers debootstrap libgl1-mesa-dri
 # packages: qemu-system-x86 busybox-static cpio kmod xz-utils
 set -euo pipefail
 # shellcheck source=scripts/common.sh

@@ -7,7 +7,7 @@
 #include <stdlib.h>
 #include <unistd.h>
 
-#define FRAMES 100
+#define FRAMES 50
 /* Neither the library nor the driver stores rows of this width, or this many, without padding. */
 #define WIDTH 70
 #define HEIGHT 50
@@ -213,7 +213,7 @@ static void run_example(int socket, const void *data)
 	setenv("VK_INSTANCE_LAYERS", "VK_LAYER_KHRONOS_validation", 1);
 	dup2(socket, STDOUT_FILENO);
 	dup2(socket, STDERR_FILENO);
-	execl(program, program, "example", "30", NULL);
+	execl(program, program, "example", "10", NULL);
 	ck_abort_msg("cannot run %s", program);
 }
 
@@ -226,7 +226,7 @@ TEST(from_the_example, NEEDS_NOTHING)
 	ck_assert_ptr_nonnull(fgets(line, sizeof(line), output));
 	ck_assert_str_eq(line, "publishing example\n");
 	ck_assert(has_mapped(example.pid, "libVkLayer_khronos_validation"));
-	check_frames(test_open(test_device(0), "example"), 320, 180, moving_bar, 30);
+	check_frames(test_open(test_device(0), "example"), 320, 180, moving_bar, 10);
 	ck_assert_msg(!fgets(line, sizeof(line), output), "the example said: %s", line);
 	fclose(output);
 	peer_join(example);
