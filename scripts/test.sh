@@ -35,9 +35,14 @@ run_stage() {
 }
 
 if run_stage build; then
+	# Two at a time: most stages leave a CPU idle for much of their run.
+	running=0
 	for stage in "${stages[@]}"; do
-		[ "$stage" = build ] || run_stage "$stage" || :
+		[ "$stage" != build ] || continue
+		[ $((running++)) -lt 2 ] || wait -n || :
+		run_stage "$stage" &
 	done
+	wait
 fi
 
 [ ! -f "$logs/failed" ] || echo "Failed stages: $(xargs <"$logs/failed")"
