@@ -20,7 +20,7 @@ static int command_version(int argc, char **argv)
 	return cli_flush();
 }
 
-#ifndef HAVE_VIEW
+#ifndef BUILD_WAYLAND
 int command_view(int argc, char **argv)
 {
 	(void)argc;

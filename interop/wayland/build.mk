@@ -1,0 +1,75 @@
+noinst_PROGRAMS += examples/ring
+examples_ring_LDADD = libdxshare.la
+examples_ring_LDFLAGS = -no-install
+
+if BUILD_WAYLAND
+DMABUF_XML = $(WAYLAND_PROTOCOLS)/unstable/linux-dmabuf/linux-dmabuf-unstable-v1.xml
+XDG_SHELL_XML = $(WAYLAND_PROTOCOLS)/stable/xdg-shell/xdg-shell.xml
+PROTOCOL_HEADERS_BUILT = interop/wayland/linux-dmabuf-client.h \
+	interop/wayland/linux-dmabuf-server.h interop/wayland/xdg-shell-client.h
+SCAN = $(AM_V_GEN)$(MKDIR_P) $(@D) && $(WAYLAND_SCANNER)
+
+interop/wayland/linux-dmabuf-client.h: $(DMABUF_XML)
+	$(SCAN) client-header $(DMABUF_XML) $@
+interop/wayland/linux-dmabuf-server.h: $(DMABUF_XML)
+	$(SCAN) server-header $(DMABUF_XML) $@
+interop/wayland/linux-dmabuf.c: $(DMABUF_XML)
+	$(SCAN) private-code $(DMABUF_XML) $@
+interop/wayland/xdg-shell-client.h: $(XDG_SHELL_XML)
+	$(SCAN) client-header $(XDG_SHELL_XML) $@
+interop/wayland/xdg-shell.c: $(XDG_SHELL_XML)
+	$(SCAN) private-code $(XDG_SHELL_XML) $@
+
+BUILT_SOURCES += $(PROTOCOL_HEADERS_BUILT)
+CLEANFILES += $(PROTOCOL_HEADERS_BUILT) interop/wayland/linux-dmabuf.c interop/wayland/xdg-shell.c
+# BUILT_SOURCES does nothing for a target that is made by name.
+$(libdxshare_wayland_la_OBJECTS) $(interop_wayland_libwindow_la_OBJECTS) \
+	$(tests_wayland_test_wayland_OBJECTS): $(PROTOCOL_HEADERS_BUILT)
+
+AM_CPPFLAGS += $(WAYLAND_CFLAGS)
+
+lib_LTLIBRARIES += libdxshare-wayland.la
+dxshareinclude_HEADERS += include/dxshare/wayland.h
+pkgconfig_DATA += interop/wayland/dxshare-wayland.pc
+dist_man_MANS += interop/wayland/dxs_wayland_buffer_create.3 interop/wayland/dxs_wayland_create.3
+
+libdxshare_wayland_la_SOURCES = $(IMPORTER_FILES) interop/wayland/buffer.c \
+	interop/wayland/connection.c interop/wayland/connection.h \
+	interop/wayland/import.c interop/wayland/import.h
+nodist_libdxshare_wayland_la_SOURCES = interop/wayland/linux-dmabuf.c
+libdxshare_wayland_la_CPPFLAGS = $(AM_CPPFLAGS)
+libdxshare_wayland_la_LIBADD = libdxshare.la $(WAYLAND_LIBS) $(DRM_LIBS)
+libdxshare_wayland_la_LDFLAGS = $(LIBRARY_LDFLAGS) \
+	-Wl,--version-script=$(top_srcdir)/interop/wayland/dxshare-wayland.map
+EXTRA_libdxshare_wayland_la_DEPENDENCIES = interop/wayland/dxshare-wayland.map
+
+noinst_LTLIBRARIES += interop/wayland/libwindow.la
+interop_wayland_libwindow_la_SOURCES = interop/wayland/window.c interop/wayland/window.h
+nodist_interop_wayland_libwindow_la_SOURCES = interop/wayland/xdg-shell.c
+WINDOW_LIBS = interop/wayland/libwindow.la libdxshare-wayland.la $(WAYLAND_LIBS)
+
+tools_dxshare_SOURCES += tools/view.c interop/wayland/snapshot.c interop/wayland/snapshot.h
+tools_dxshare_LDADD += $(WINDOW_LIBS) $(DRM_LIBS)
+
+if HAVE_WAYLAND_SERVER
+noinst_PROGRAMS += examples/compositor
+examples_compositor_LDADD = libdxshare.la $(WAYLAND_SERVER_LIBS)
+examples_compositor_LDFLAGS = -no-install
+
+if BUILD_TESTS
+check_PROGRAMS += tests/wayland/test-wayland
+TESTS += tests/wayland/test-wayland
+tests_wayland_test_wayland_SOURCES = tests/egl/relabel.c tests/egl/relabel.h \
+	tests/wayland/program.c tests/wayland/program.h \
+	tests/wayland/screen.c tests/wayland/screen.h \
+	tests/wayland/server.c tests/wayland/server.h \
+	tests/wayland/buffers.c tests/wayland/examples.c tests/wayland/negotiation.c \
+	tests/wayland/sway.c
+nodist_tests_wayland_test_wayland_SOURCES = interop/wayland/linux-dmabuf.c
+tests_wayland_test_wayland_LDADD = $(WINDOW_LIBS) $(TEST_LDADD) $(WAYLAND_SERVER_LIBS)
+tests_wayland_test_wayland_LDFLAGS = $(TEST_LDFLAGS)
+endif
+endif
+endif
+
+EXTRA_DIST += interop/wayland/dxshare-wayland.map tests/wayland/with-sway.sh

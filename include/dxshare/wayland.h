@@ -1,0 +1,68 @@
+/* SPDX-License-Identifier: MIT */
+/* For Wayland clients: resources as wl_buffers, through linux-dmabuf or wl_shm. */
+#ifndef DXSHARE_WAYLAND_H
+#define DXSHARE_WAYLAND_H
+
+#include <dxshare/dxshare.h>
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+struct dxs_wayland;
+struct dxs_wayland_buffer;
+struct wl_buffer;
+struct wl_display;
+struct wl_surface;
+
+#define DXS_WAYLAND_MAX_MODIFIERS 64U
+
+/* Ignore the texture's alpha, which a compositor otherwise takes as premultiplied. */
+#define DXS_WAYLAND_OPAQUE 0x1U
+
+/* The compositor has released the buffer. result is that of giving the key back. */
+typedef void (*dxs_wayland_release_handler)(void *data, dxs_result result);
+
+/*
+ * Learns what the compositor accepts. timeout_ms bounds each wait for it, here and later; 0 means
+ * 5000. No call dispatches the caller's events.
+ */
+DXS_API dxs_result dxs_wayland_create(struct wl_display *display, uint32_t timeout_ms,
+				      struct dxs_wayland **wayland);
+
+/* Its buffers keep working. */
+DXS_API void dxs_wayland_destroy(struct dxs_wayland *wayland);
+
+/*
+ * For dxs_resource_create_with_modifiers(); flags as for the buffer. *count is 0 if the compositor
+ * takes the format as a dma-buf but knows no modifiers.
+ */
+DXS_API dxs_result dxs_wayland_get_modifiers(struct dxs_wayland *wayland, uint32_t format,
+					     uint32_t flags,
+					     uint64_t modifiers[DXS_WAYLAND_MAX_MODIFIERS],
+					     uint32_t *count);
+
+/* resource must outlive the buffer. handler may be NULL. A refusal leaves the connection alive. */
+DXS_API dxs_result dxs_wayland_buffer_create(struct dxs_wayland *wayland,
+					     struct dxs_resource *resource, uint32_t flags,
+					     dxs_wayland_release_handler handler, void *data,
+					     struct dxs_wayland_buffer **buffer);
+
+/* If the compositor has not released it, the keyed mutex stays held. */
+DXS_API void dxs_wayland_buffer_destroy(struct dxs_wayland_buffer *buffer);
+
+/* Stays the library's, with its listener. It starts on the display's default queue. */
+DXS_API struct wl_buffer *dxs_wayland_buffer_get_wl_buffer(struct dxs_wayland_buffer *buffer);
+
+/*
+ * Attaches, damages and commits. The caller holds the keyed mutex, if there is one; it is released
+ * with release_key when the compositor releases the buffer, and ordered after the GPU's reads.
+ */
+DXS_API dxs_result dxs_wayland_buffer_commit(struct dxs_wayland_buffer *buffer,
+					     struct wl_surface *surface, uint64_t release_key);
+
+#ifdef __cplusplus
+}
+#endif
+
+#endif

@@ -1,0 +1,37 @@
+/* SPDX-License-Identifier: MIT */
+/* What a compositor accepts, and bounded waits for its answers. */
+#pragma once
+
+#include "interop/egl/importer.h"
+
+#include <dxshare/wayland.h>
+#include <wayland-client.h>
+
+/* Constant once dxs_wayland_create() has returned, which is why it needs no lock. */
+struct dxs_wayland {
+	struct wl_display *display;
+	struct wl_event_queue *queue;
+	uint32_t timeout_ms;
+	struct wl_shm *shm;		    /* or NULL */
+	struct zwp_linux_dmabuf_v1 *dmabuf; /* or NULL */
+	uint64_t main_device;		    /* 0 before linux-dmabuf's version 4 */
+	struct wl_array shm_formats;	    /* struct format_pair, all linear */
+	struct wl_array dmabuf_formats;	    /* struct format_pair */
+	bool out_of_memory;
+};
+
+/* For the picture's format, fourcc and kind of memory. The caller frees importer->modifiers. */
+dxs_result connection_get_importer(const struct dxs_wayland *wayland, const struct picture *picture,
+				   struct importer *importer);
+
+/* Dispatches queue, and no other, until *done. */
+dxs_result connection_wait(const struct dxs_wayland *wayland, struct wl_event_queue *queue,
+			   const bool *done);
+
+/* Checks DXS_WAYLAND_* flags, and changes *fourcc as they ask. */
+dxs_result apply_flags(uint32_t flags, uint32_t *fourcc);
+
+/* wl_shm has codes of its own for two formats. */
+uint32_t shm_format_from_fourcc(uint32_t fourcc);
+
+dxs_result no_memory(void);

@@ -1,0 +1,24 @@
+/* SPDX-License-Identifier: MIT */
+/* The compositor that with-sway.sh starts, and what grim sees on it. */
+#pragma once
+
+#include "tests/support/support.h"
+
+#include <stdbool.h>
+
+const char *needs_screen(void);
+#define SCREEN_TEST(name, rows) TEST_FULL(name, NEEDS_NOTHING, needs_screen, rows)
+
+/* Points this process and its children at that compositor, and at no other. */
+void screen_select(void);
+
+struct pixels {
+	size_t width, height;
+	uint8_t *rgb;
+};
+
+/* Of an RGBA or BGRA texture with 8 bits a channel. Asserts that it is not of one colour. */
+struct pixels pixels_read(struct dxs_resource *texture);
+
+/* Captures until every one of the pixels is on the screen, and frees them. */
+void screen_expect(struct pixels pixels);

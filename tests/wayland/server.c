@@ -1,0 +1,250 @@
+/* SPDX-License-Identifier: MIT */
+#include "tests/wayland/server.h"
+#include "interop/wayland/linux-dmabuf-server.h"
+
+#include <sys/mman.h>
+#include <unistd.h>
+#include <wayland-server.h>
+
+static struct server_options options;
+static struct server_record *record;
+static struct wl_resource *attached, *shown;
+
+static void destroy(struct wl_client *client, struct wl_resource *resource)
+{
+	(void)client;
+	wl_resource_destroy(resource);
+}
+
+static struct wl_resource *create(struct wl_client *client, const struct wl_interface *interface,
+				  int version, uint32_t id, const void *requests)
+{
+	struct wl_resource *resource = wl_resource_create(client, interface, version, id);
+
+	wl_resource_set_implementation(resource, requests, NULL, NULL);
+	return resource;
+}
+
+static void attach(struct wl_client *client, struct wl_resource *surface,
+		   struct wl_resource *buffer, int32_t x, int32_t y)
+{
+	(void)client, (void)surface, (void)x, (void)y;
+	attached = buffer;
+}
+
+static void damage(struct wl_client *client, struct wl_resource *surface, int32_t x, int32_t y,
+		   int32_t width, int32_t height)
+{
+	(void)client, (void)surface, (void)x, (void)y, (void)width, (void)height;
+}
+
+static void commit(struct wl_client *client, struct wl_resource *surface)
+{
+	struct wl_shm_buffer *shm = wl_shm_buffer_get(attached);
+
+	(void)client, (void)surface;
+	if (shown && shown != attached)
+		wl_buffer_send_release(shown);
+	shown = attached;
+	if (!shm)
+		return;
+
+	const char *last_row = (char *)wl_shm_buffer_get_data(shm) +
+			       wl_shm_buffer_get_stride(shm) * (wl_shm_buffer_get_height(shm) - 1);
+	record->shm_format = wl_shm_buffer_get_format(shm);
+	memcpy(&record->shm_last_pixel, last_row + 4 * (wl_shm_buffer_get_width(shm) - 1), 4);
+}
+
+static void create_surface(struct wl_client *client, struct wl_resource *compositor, uint32_t id)
+{
+	static const struct wl_surface_interface requests = {
+		.destroy = destroy, .attach = attach, .damage = damage, .commit = commit
+	};
+
+	(void)compositor;
+	create(client, &wl_surface_interface, 1, id, &requests);
+}
+
+static void bind_compositor(struct wl_client *client, void *data, uint32_t version, uint32_t id)
+{
+	static const struct wl_compositor_interface requests = { .create_surface = create_surface };
+
+	(void)data;
+	create(client, &wl_compositor_interface, version, id, &requests);
+}
+
+static void add_plane(struct wl_client *client, struct wl_resource *params, int32_t fd,
+		      uint32_t plane, uint32_t offset, uint32_t stride, uint32_t high, uint32_t low)
+{
+	(void)client, (void)params;
+	close(fd);
+	record->planes.count++;
+	record->planes.offset[plane] = offset;
+	record->planes.stride[plane] = stride;
+	record->planes.modifier = (uint64_t)high << 32 | low;
+}
+
+static void destroy_buffer(struct wl_client *client, struct wl_resource *buffer)
+{
+	record->live_buffers--;
+	destroy(client, buffer);
+}
+
+static void create_buffer(struct wl_client *client, struct wl_resource *params, int32_t width,
+			  int32_t height, uint32_t fourcc, uint32_t flags)
+{
+	static const struct wl_buffer_interface requests = { destroy_buffer };
+
+	(void)flags;
+	record->planes.width = width;
+	record->planes.height = height;
+	record->planes.fourcc = fourcc;
+	if (record->refuse) {
+		zwp_linux_buffer_params_v1_send_failed(params);
+		return;
+	}
+	record->live_buffers++;
+	zwp_linux_buffer_params_v1_send_created(
+		params, create(client, &wl_buffer_interface, 1, 0, &requests));
+}
+
+static void create_params(struct wl_client *client, struct wl_resource *dmabuf, uint32_t id)
+{
+	static const struct zwp_linux_buffer_params_v1_interface requests = {
+		.destroy = destroy, .add = add_plane, .create = create_buffer
+	};
+
+	record->planes.count = 0;
+	create(client, &zwp_linux_buffer_params_v1_interface, wl_resource_get_version(dmabuf), id,
+	       &requests);
+}
+
+static uint16_t count_adverts(void)
+{
+	uint16_t count = 0;
+
+	while (options.adverts[count].fourcc)
+		count++;
+	return count;
+}
+
+/* The first advert in a tranche of its own, and then all of them. */
+static void send_feedback(struct wl_client *client, struct wl_resource *dmabuf, uint32_t id)
+{
+	static const struct zwp_linux_dmabuf_feedback_v1_interface requests = { destroy };
+	struct wl_resource *feedback = create(client, &zwp_linux_dmabuf_feedback_v1_interface,
+					      wl_resource_get_version(dmabuf), id, &requests);
+	struct wl_array device = { sizeof(options.main_device), 0, &options.main_device };
+	const size_t size = options.short_table ? sizeof(struct advert) : sizeof(options.adverts);
+	const int table = memfd_create("formats", MFD_CLOEXEC);
+	uint16_t indices[] = { 0, 1, 2, 3, 4, 5, 6, 7 };
+
+	ck_assert_int_eq(write(table, options.adverts, size), size);
+	zwp_linux_dmabuf_feedback_v1_send_format_table(feedback, table, sizeof(options.adverts));
+	close(table);
+	zwp_linux_dmabuf_feedback_v1_send_main_device(feedback, &device);
+	for (int i = 0; i < 2; i++) {
+		struct wl_array formats = { (i ? count_adverts() : 1) * sizeof(*indices), 0,
+					    indices };
+
+		zwp_linux_dmabuf_feedback_v1_send_tranche_target_device(feedback, &device);
+		zwp_linux_dmabuf_feedback_v1_send_tranche_flags(feedback, !i);
+		zwp_linux_dmabuf_feedback_v1_send_tranche_formats(feedback, &formats);
+		zwp_linux_dmabuf_feedback_v1_send_tranche_done(feedback);
+	}
+	zwp_linux_dmabuf_feedback_v1_send_done(feedback);
+}
+
+static void bind_dmabuf(struct wl_client *client, void *data, uint32_t version, uint32_t id)
+{
+	static const struct zwp_linux_dmabuf_v1_interface requests = {
+		.destroy = destroy,
+		.create_params = create_params,
+		.get_default_feedback = send_feedback,
+	};
+	struct wl_resource *dmabuf =
+		create(client, &zwp_linux_dmabuf_v1_interface, version, id, &requests);
+
+	(void)data;
+	for (const struct advert *at = options.adverts; version == 3 && at->fourcc; at++) {
+		zwp_linux_dmabuf_v1_send_format(dmabuf, at->fourcc);
+		zwp_linux_dmabuf_v1_send_modifier(dmabuf, at->fourcc, at->modifier >> 32,
+						  (uint32_t)at->modifier);
+	}
+}
+
+static void client_gone(struct wl_listener *listener, void *client)
+{
+	(void)listener;
+	wl_display_terminate(wl_client_get_display(client));
+}
+
+static void serve(int socket, const void *data)
+{
+	struct wl_listener listener = { .notify = client_gone };
+	struct wl_display *display = wl_display_create();
+
+	(void)data;
+	wl_display_init_shm(display);
+	wl_global_create(display, &wl_compositor_interface, 1, NULL, bind_compositor);
+	if (options.dmabuf_version)
+		wl_global_create(display, &zwp_linux_dmabuf_v1_interface, options.dmabuf_version,
+				 NULL, bind_dmabuf);
+	wl_client_add_destroy_listener(wl_client_create(display, socket), &listener);
+	wl_display_run(display);
+}
+
+static void add_global(void *data, struct wl_registry *registry, uint32_t name,
+		       const char *interface, uint32_t version)
+{
+	struct server *server = data;
+
+	if (strcmp(interface, wl_compositor_interface.name) != 0)
+		return;
+	struct wl_compositor *compositor =
+		wl_registry_bind(registry, name, &wl_compositor_interface, version);
+	server->surface = wl_compositor_create_surface(compositor);
+	wl_compositor_destroy(compositor);
+}
+
+struct server server_start(const struct server_options *wanted)
+{
+	static const struct wl_registry_listener listener = { .global = add_global };
+
+	options = *wanted;
+	record = mmap(NULL, sizeof(*record), PROT_READ | PROT_WRITE, MAP_SHARED | MAP_ANONYMOUS, -1,
+		      0);
+	ck_assert_ptr_ne(record, MAP_FAILED);
+
+	struct server server = { .peer = peer_start(serve, NULL), .record = record };
+	server.display = wl_display_connect_to_fd(dup(server.peer.socket));
+	ck_assert_ptr_nonnull(server.display);
+
+	struct wl_registry *registry = wl_display_get_registry(server.display);
+	wl_registry_add_listener(registry, &listener, &server);
+	server_sync(&server);
+	wl_registry_destroy(registry);
+	assert_ok(dxs_wayland_create(server.display, PATIENCE_MS, &server.wayland));
+	return server;
+}
+
+void server_sync(const struct server *server)
+{
+	ck_assert_int_ge(wl_display_roundtrip(server->display), 0);
+}
+
+void server_clear(const struct server *server)
+{
+	wl_surface_attach(server->surface, NULL, 0, 0);
+	wl_surface_commit(server->surface);
+	server_sync(server);
+}
+
+void server_stop(struct server *server)
+{
+	dxs_wayland_destroy(server->wayland);
+	wl_surface_destroy(server->surface);
+	server_sync(server);
+	peer_kill(server->peer);
+	wl_display_disconnect(server->display);
+}
