@@ -1,0 +1,118 @@
+/* SPDX-License-Identifier: MIT */
+/* Windows' structures and constants, under names of our own so that no Windows header is needed. */
+#pragma once
+
+#include <dxshare/dxshare.h>
+
+#define COM_DXGI_MORE_DATA ((dxs_result)0x887A0003U)
+#define COM_D3D9_NOTFOUND ((dxs_result)0x88760866U)
+#define COM_D3D9_MOREDATA ((dxs_result)0x88760867U)
+#define COM_D3D9_WASSTILLDRAWING ((dxs_result)0x8876021CU)
+
+#define COM_FEATURE_LEVEL_10_1 0xa100U
+#define COM_FEATURE_LEVEL_11_1 0xb100U
+#define COM_FEATURE_D3D11_OPTIONS 5U
+
+#define COM_MAP_READ 1U
+#define COM_MAP_WRITE 2U
+#define COM_MAP_READ_WRITE 3U
+#define COM_MAP_WRITE_DISCARD 4U
+#define COM_MAP_WRITE_NO_OVERWRITE 5U
+#define COM_MAP_DO_NOT_WAIT 0x100000U
+
+#define COM_DXGI_MAP_READ 1U
+#define COM_DXGI_MAP_WRITE 2U
+#define COM_DXGI_MAP_DISCARD 4U
+
+#define COM_D3D9_LOCK_READONLY 0x10U
+#define COM_D3D9_LOCK_DONOTWAIT 0x4000U
+#define COM_D3D9_PRIVATE_IUNKNOWN 1U
+
+struct com_guid {
+	uint32_t data1;
+	uint16_t data2, data3;
+	uint8_t data4[8];
+};
+
+struct com_security_attributes {
+	uint32_t length;
+	const void *descriptor;
+	uint32_t inherit;
+};
+
+/* The last three members of each description come in the same order. */
+struct com_use {
+	uint32_t bind_flags, cpu_access_flags, misc_flags;
+};
+
+struct com_buffer_desc10 {
+	uint32_t width, usage;
+	struct com_use use;
+};
+
+struct com_buffer_desc {
+	struct com_buffer_desc10 base;
+	uint32_t structure_stride;
+};
+
+struct com_texture1d_desc {
+	uint32_t width, mip_levels, array_size, format, usage;
+	struct com_use use;
+};
+
+struct com_texture2d_desc {
+	uint32_t width, height, mip_levels, array_size, format, sample_count, sample_quality, usage;
+	struct com_use use;
+};
+
+struct com_texture2d_desc1 {
+	struct com_texture2d_desc base;
+	uint32_t layout;
+};
+
+struct com_texture3d_desc {
+	uint32_t width, height, depth, mip_levels, format, usage;
+	struct com_use use;
+};
+
+struct com_texture3d_desc1 {
+	struct com_texture3d_desc base;
+	uint32_t layout;
+};
+
+struct com_surface_desc {
+	uint32_t width, height, format, sample_count, sample_quality;
+};
+
+struct com_d3d9_surface_desc {
+	uint32_t format, type, usage, pool, multisample, multisample_quality, width, height;
+};
+
+struct com_d3d11_options {
+	uint32_t rendering[13];
+	uint32_t extended_resource_sharing;
+};
+
+struct com_mapped {
+	void *data;
+	uint32_t row_pitch, depth_pitch;
+};
+
+struct com_mapped_2d {
+	void *data;
+	uint32_t row_pitch;
+};
+
+/* DXGI_MAPPED_RECT and D3DLOCKED_RECT. */
+struct com_mapped_rect {
+	int32_t pitch;
+	void *data;
+};
+
+struct com_point {
+	int32_t x, y;
+};
+
+struct com_rect {
+	int32_t left, top, right, bottom;
+};
