@@ -26,7 +26,6 @@ every_function_is_called() {
 
 status=0
 for program in api/api conformance/conformance; do
-	[ -x "$tests/$program" ] || continue
 	DXS_TEST_BACKEND=memfd "$tests/$program" | grep -v '^skipped: ' || status=1
 done
 check "the headers link from pedantic C" "$tests/api/headers" || status=1
@@ -35,4 +34,4 @@ check "each header alone is C99" each_header_alone cc -x c -std=c99 || status=1
 check "each header alone is C++20" each_header_alone c++ -x c++ -std=c++20 || status=1
 check "ignoring an acquire's result warns" ignoring_an_acquire_warns || status=1
 check "the API suites call every function" every_function_is_called || status=1
-exit $status
+[ $status = 0 ]

@@ -16,7 +16,6 @@ in_guest() {
 		status=0
 		for backend in ${*:2}; do
 			for program in api/api conformance/conformance; do
-				[ -x build/default/tests/\$program ] || continue
 				DXS_TEST_BACKEND=\$backend build/default/tests/\$program || status=1
 			done
 		done
@@ -43,4 +42,4 @@ for kernel in 6.12 6.1; do
 	sed -E "/^skipped: |^KMS: /d; s/^([a-z]+\([a-z]+)\): /\1,linux-$kernel): /" "$logs/$kernel"
 done
 check "both guests have vgem, and only Linux 6.12 has timelines" guests_are_as_assumed || status=1
-exit $status
+[ $status = 0 ]
