@@ -31,7 +31,8 @@ AM_CPPFLAGS += $(WAYLAND_CFLAGS)
 lib_LTLIBRARIES += libdxshare-wayland.la
 dxshareinclude_HEADERS += include/dxshare/wayland.h
 pkgconfig_DATA += interop/wayland/dxshare-wayland.pc
-dist_man_MANS += interop/wayland/dxs_wayland_buffer_create.3 interop/wayland/dxs_wayland_create.3
+dist_man_MANS += interop/wayland/dxs_wayland_buffer_create.3 interop/wayland/dxs_wayland_create.3 \
+	interop/wayland/dxshare-wayland.7
 
 libdxshare_wayland_la_SOURCES = $(IMPORTER_FILES) interop/wayland/buffer.c \
 	interop/wayland/connection.c interop/wayland/connection.h \
