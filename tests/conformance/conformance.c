@@ -41,7 +41,7 @@ struct dxs_resource_info own_info(void)
 	return info;
 }
 
-void publish(enum actor_id who, const char *name, uint32_t seed)
+void put_under(enum actor_id who, const char *name, uint32_t seed)
 {
 	act(who, CREATE, NT_PLAIN);
 	act(who, FILL, seed);

@@ -57,7 +57,7 @@ void start_two_users(void);
 enum action hand_over(enum actor_id to);
 
 /* A new texture, filled from seed, that everyone may open by that name. */
-void publish(enum actor_id who, const char *name, uint32_t seed);
+void put_under(enum actor_id who, const char *name, uint32_t seed);
 void expect_under(enum actor_id who, const char *name, uint32_t seed);
 
 struct dxs_resource_desc own_desc(void);

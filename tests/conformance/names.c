@@ -5,12 +5,12 @@
 CASE("NAM-1 NAM-7 NAM-12 a plain name is a Local one, and Global is apart", NEEDS_NOTHING)
 {
 	actors_start(B);
-	publish(A, "x", 1);
-	publish(A, "Local\\y", 2);
+	put_under(A, "x", 1);
+	put_under(A, "Local\\y", 2);
 	expect_under(B, "Local\\x", 1);
 	expect_under(B, "y", 2);
 	act(B, OPEN_NAME, .name = "Global\\x", NOT_FOUND);
-	publish(A, "Global\\x", 3);
+	put_under(A, "Global\\x", 3);
 	expect_under(B, "Global\\x", 3);
 
 	act(B, CREATE, NT_MUTEX);
@@ -24,13 +24,13 @@ CASE("NAM-1 NAM-7 NAM-12 a plain name is a Local one, and Global is apart", NEED
 CASE("NAM-2 NAM-3 the name goes with the last handle, not the last object", NEEDS_NOTHING)
 {
 	actors_start(B);
-	publish(A, "x", 1);
+	put_under(A, "x", 1);
 	act(B, OPEN_NAME, .name = "x");
 	act(A, CLOSE);
 	act(B, OPEN_NAME, .name = "x", NOT_FOUND);
 	act(A, FILL, 2);
 	act(B, EXPECT, 2);
-	publish(A, "x", 3);
+	put_under(A, "x", 3);
 	expect_under(B, "x", 3);
 }
 
@@ -56,7 +56,7 @@ CASE_EACH(endings, NEEDS_NOTHING)
 	act(A, EXPECT, 1);
 	act(C, endings[_i].action);
 	act(A, OPEN_NAME, .name = "x", NOT_FOUND);
-	publish(A, "x", 2);
+	put_under(A, "x", 2);
 }
 
 CASE("NAM-5 NAM-6 NAM-9 any character counts, exactly as it is written", NEEDS_NOTHING)
@@ -69,7 +69,7 @@ CASE("NAM-5 NAM-6 NAM-9 any character counts, exactly as it is written", NEEDS_N
 	actors_start(B);
 	for (size_t i = 0; i < ARRAY_SIZE(names); i++) {
 		act(B, OPEN_NAME, .name = names[i], NOT_FOUND);
-		publish(A, names[i], i);
+		put_under(A, names[i], i);
 	}
 	for (size_t i = 0; i < ARRAY_SIZE(names); i++)
 		expect_under(B, names[i], i);
@@ -110,7 +110,7 @@ CASE("NAM-8 a name has 260 UTF-16 units at most", NEEDS_NOTHING)
 
 		act(A, CREATE, NT_PLAIN);
 		expect_malformed(repeat(prefix, character, limits[i].most + 1), "260");
-		publish(A, repeat(prefix, character, limits[i].most), i);
+		put_under(A, repeat(prefix, character, limits[i].most), i);
 		expect_under(B, repeat(prefix, character, limits[i].most), i);
 		act(B, OPEN_NAME, .name = repeat(prefix, character, limits[i].most - 1), NOT_FOUND);
 	}
@@ -134,8 +134,8 @@ CASE("NAM-9 NAM-12 malformed names", NEEDS_NOTHING)
 
 CASE("NAM-10 NAM-11 an empty name is no name", NEEDS_NOTHING)
 {
-	publish(A, "", 1);
-	publish(A, "", 2);
+	put_under(A, "", 1);
+	put_under(A, "", 2);
 	act(A, OPEN_NAME, .name = "", .gives = INVALID_ARG, .words = "empty");
 	act(A, OPEN_NAME, .name = NULL, .gives = INVALID_ARG, .words = "NULL");
 	act(A, OPEN);
@@ -147,7 +147,7 @@ CASE("DOC-6 a wide name is the same name", NEEDS_NOTHING)
 	char name[DXS_NAME_SIZE];
 
 	actors_start(B);
-	publish(A, "Global\\\u20ac\U0001F600", 1);
+	put_under(A, "Global\\\u20ac\U0001F600", 1);
 	assert_ok(dxs_name_from_utf16(u"Global\\\u20ac\U0001F600", name));
 	expect_under(B, name, 1);
 	assert_ok(dxs_name_from_wide(L"Global\\\u20ac\U0001F600", name));
@@ -160,7 +160,7 @@ static dxs_result generate_and_publish(const struct step *step)
 
 	assert_ok(dxs_name_generate(step->name, name));
 	ck_assert_uint_eq(strspn(name + strlen(step->name), "0123456789abcdef"), 128 / 4);
-	publish(A, name, 1);
+	put_under(A, name, 1);
 	act(A, OPEN_NAME, .name = name);
 	return DXS_OK;
 }

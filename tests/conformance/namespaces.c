@@ -11,9 +11,9 @@
 CASE("NAM-1 each user has a Local namespace of their own", NEEDS_ROOT)
 {
 	start_two_users();
-	publish(B, "x", 1);
+	put_under(B, "x", 1);
 	act(C, OPEN_NAME, .name = "x", NOT_FOUND);
-	publish(C, "Local\\x", 2);
+	put_under(C, "Local\\x", 2);
 	expect_under(B, "x", 1);
 	expect_under(C, "x", 2);
 }
@@ -31,20 +31,20 @@ CASE("NAM-1 one user's processes meet, whatever their login", NEEDS_NOTHING)
 {
 	actors_start(B);
 	act(B, CALL, .function = move_to_another_login);
-	publish(A, "x", 1);
+	put_under(A, "x", 1);
 	expect_under(B, "x", 1);
 }
 
 CASE("NAM-7 NAM-13 any user creates in Global, also where a dead one's name was", NEEDS_ROOT)
 {
 	start_two_users();
-	publish(B, "Global\\x", 1);
+	put_under(B, "Global\\x", 1);
 	expect_under(C, "Global\\x", 1);
 	act(C, CREATE, NT_PLAIN);
 	act(C, SHARE, .name = "Global\\x", TAKEN);
 	act(B, DIE);
 	act(C, OPEN_NAME, .name = "Global\\x", NOT_FOUND);
-	publish(C, "Global\\x", 2);
+	put_under(C, "Global\\x", 2);
 	expect_under(A, "Global\\x", 2);
 }
 
@@ -77,8 +77,8 @@ CASE("NAM-13 a protected Global admits creators by group, and all openers", NEED
 	act(B, SHARE_FENCE, .name = "Global\\x", .gives = DENIED, .words = "protected");
 	act(B, SHARE, .name = "Local\\x");
 
-	publish(C, "Global\\x", 1);
-	publish(A, "Global\\y", 2);
+	put_under(C, "Global\\x", 1);
+	put_under(A, "Global\\y", 2);
 	expect_under(B, "Global\\x", 1);
 	expect_under(B, "Global\\y", 2);
 }
@@ -93,7 +93,7 @@ CASE("NAM-14 an alias and a boundary identify a private namespace", NEEDS_NOTHIN
 {
 	actors_start(C);
 	act(A, CREATE_NAMESPACE, .name = "app", .boundary = first);
-	publish(A, "app\\x", 1);
+	put_under(A, "app\\x", 1);
 	act(B, OPEN_NAME, .name = "app\\x", .gives = INVALID_ARG, .words = "alias");
 	act(B, OPEN_NAME, .name = "x", NOT_FOUND);
 	act(B, OPEN_NAME, .name = "Global\\x", NOT_FOUND);
@@ -103,7 +103,7 @@ CASE("NAM-14 an alias and a boundary identify a private namespace", NEEDS_NOTHIN
 	act(B, OPEN_NAMESPACE, .name = "app", .boundary = first);
 
 	act(C, CREATE_NAMESPACE, .name = "app", .boundary = second);
-	publish(C, "app\\x", 2);
+	put_under(C, "app\\x", 2);
 	expect_under(B, "app\\x", 1);
 	expect_under(C, "app\\x", 2);
 }
@@ -113,7 +113,7 @@ CASE("NAM-14 once its creator closes it, only those already in it go on", NEEDS_
 	actors_start(B);
 	act(A, CREATE_NAMESPACE, .name = "app", .boundary = first);
 	act(B, OPEN_NAMESPACE, .name = "app", .boundary = first);
-	publish(A, "app\\x", 1);
+	put_under(A, "app\\x", 1);
 	act(A, CLOSE_NAMESPACE);
 	act(A, OPEN_NAME, .name = "app\\x", .gives = INVALID_ARG, .words = "alias");
 	act(A, OPEN_NAMESPACE, .name = "app", .boundary = first, NOT_FOUND);
@@ -145,7 +145,7 @@ CASE_EACH(borders, NEEDS_ROOT)
 	act(C, CLOSE_NAMESPACE);
 
 	act(C, CREATE_NAMESPACE, .name = "app", .boundary = boundary, .attributes = for_everyone);
-	publish(C, "app\\x", 1);
+	put_under(C, "app\\x", 1);
 	act(B, OPEN_NAMESPACE, .name = "app", .boundary = boundary);
 	expect_under(B, "app\\x", 1);
 	act(B, CREATE, NT_PLAIN);
