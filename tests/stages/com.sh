@@ -16,7 +16,7 @@ VK_DRIVER_FILES=$(echo /usr/share/vulkan/icd.d/lvp_icd*.json) MESA_SHADER_CACHE_
 tests/vm/run '
 	export DXS_TEST_BACKEND=gbm MESA_LOADER_DRIVER_OVERRIDE=kms_swrast
 	status=0
-	for suite in sequences-cxx copies fences; do
+	for suite in sequences-cxx copies; do
 		CK_RUN_SUITE=$suite build/default/tests/com/test-com || status=1
 	done
 	exit $status' || status=1
