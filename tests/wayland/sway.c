@@ -12,9 +12,18 @@
 #define VIEW(...) PROGRAM("tools/dxshare", "view", "--timeout=30000", __VA_ARGS__)
 #define VIEW_FRAMES(name) VIEW("--key=1", "--release-key=0", name)
 
-SCREEN_TEST(sway_shows_each_buffer_and_returns_the_one_before, 1)
+/* It keeps its device alive by itself. */
+static struct dxs_resource *lone_texture(uint32_t misc_flags)
 {
 	struct dxs_device *device = test_device(0);
+	struct dxs_resource *texture = test_texture(device, misc_flags);
+
+	dxs_device_destroy(device);
+	return texture;
+}
+
+SCREEN_TEST(sway_shows_each_buffer_and_returns_the_one_before, 1)
+{
 	struct dxs_wayland_buffer *buffers[2];
 	struct dxs_resource *textures[2];
 	struct window window = { .display = NULL };
@@ -27,7 +36,7 @@ SCREEN_TEST(sway_shows_each_buffer_and_returns_the_one_before, 1)
 	while (!window.configured)
 		ck_assert_int_ge(wl_display_dispatch(display), 0);
 	for (int i = 0; i < 2; i++) {
-		textures[i] = test_texture(device, NT_MUTEX);
+		textures[i] = lone_texture(NT_MUTEX);
 		assert_ok(dxs_wayland_buffer_create(wayland, textures[i], DXS_WAYLAND_OPAQUE, NULL,
 						    NULL, &buffers[i]));
 	}
@@ -44,6 +53,14 @@ SCREEN_TEST(sway_shows_each_buffer_and_returns_the_one_before, 1)
 		ck_assert_int_ge(wl_display_roundtrip(display), 0);
 		screen_expect(pixels_read(texture));
 	}
+
+	window_finish(&window);
+	for (int i = 0; i < 2; i++) {
+		dxs_wayland_buffer_destroy(buffers[i]);
+		dxs_resource_destroy(textures[i]);
+	}
+	dxs_wayland_destroy(wayland);
+	wl_display_disconnect(display);
 }
 
 /* libwayland's trace of the program's requests shows which protocol carried the texture. */
@@ -62,7 +79,7 @@ static struct program view_over_the_right_protocol(const char *name)
 
 SCREEN_TEST(view_follows_frames_and_gives_the_key_back_when_stopped, 1)
 {
-	struct dxs_resource *texture = test_texture(test_device(0), NT_MUTEX);
+	struct dxs_resource *texture = lone_texture(NT_MUTEX);
 
 	test_share(texture, "frames");
 	struct program view = view_over_the_right_protocol("Local\\frames");
@@ -98,7 +115,7 @@ SCREEN_TEST(view_follows_frames_and_gives_the_key_back_when_stopped, 1)
 /* No key is at stake, so no copy is ever made: the screen has the producer's own buffer. */
 SCREEN_TEST(view_follows_a_texture_without_a_mutex, 1)
 {
-	struct dxs_resource *texture = test_texture(test_device(0), NT_PLAIN);
+	struct dxs_resource *texture = lone_texture(NT_PLAIN);
 	const dxs_handle handle = test_share(texture, "Global\\plain");
 
 	screen_select();
@@ -108,13 +125,14 @@ SCREEN_TEST(view_follows_a_texture_without_a_mutex, 1)
 		screen_expect(pixels_read(texture));
 	}
 	assert_ok(dxs_handle_close(handle));
+	dxs_resource_destroy(texture);
 	program_expect(&view, "the producer has gone");
 	program_join(&view, 0);
 }
 
 SCREEN_TEST(view_shares_a_single_key_of_a_legacy_handle, 1)
 {
-	struct dxs_resource *texture = test_texture(test_device(0), DXS_MISC_SHARED_KEYEDMUTEX);
+	struct dxs_resource *texture = lone_texture(DXS_MISC_SHARED_KEYEDMUTEX);
 	dxs_handle handle;
 	char number[16];
 
@@ -138,7 +156,7 @@ SCREEN_TEST(view_shares_a_single_key_of_a_legacy_handle, 1)
 
 static void produce_one_frame(int socket, const void *holding)
 {
-	struct dxs_resource *texture = test_texture(test_device(0), NT_MUTEX);
+	struct dxs_resource *texture = lone_texture(NT_MUTEX);
 
 	test_share(texture, "doomed");
 	tell(socket, 0);
@@ -191,6 +209,8 @@ SCREEN_TEST(view_says_what_it_cannot_show, 1)
 	view = VIEW("floats");
 	program_expect(&view, "cannot connect to a Wayland compositor");
 	program_join(&view, 1);
+	dxs_resource_destroy(texture);
+	dxs_device_destroy(device);
 }
 
 static const char *needs_screen_and_gl(void)
