@@ -20,7 +20,7 @@ TEST(levels_share_their_textures_count, NEEDS_NOTHING)
 	IDirect3DTexture9 *texture = make_texture(device, 1, 0, D3DPOOL_MANAGED);
 	const D3DSURFACE_DESC want = { FORMAT, D3DRTYPE_SURFACE, 0, D3DPOOL_MANAGED, 0, 0, 16, 12 };
 	IDirect3DSurface9 *surface, *again;
-	D3DSURFACE_DESC got = { 0 };
+	D3DSURFACE_DESC got;
 	void *out;
 
 	ck_assert_uint_eq(CALL(texture, GetLevelCount), 7);
@@ -37,7 +37,7 @@ TEST(levels_share_their_textures_count, NEEDS_NOTHING)
 	assert_ok(CALL(surface, GetContainer, &IID_IDirect3DTexture9, &out));
 	ck_assert(out == texture && CALL(texture, Release) == 2 && CALL(texture, Release) == 1);
 	assert_ok(CALL(surface, GetDesc, &got));
-	ck_assert_mem_eq(&got, &want, sizeof(want));
+	ck_assert_int_eq(memcmp(&got, &want, sizeof(want)), 0);
 	port_release(surface);
 	port_release(device);
 }
