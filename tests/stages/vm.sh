@@ -10,9 +10,11 @@ trap 'rm -rf "$logs"' EXIT
 
 # in_guest KERNEL BACKEND...
 in_guest() {
-	# Naming Mesa's driver saves each device a search for one that vgem does not have.
+	# Each GBM device would otherwise search for drivers and parse Mesa's list of game
+	# workarounds, which is slow under emulation.
 	tests/vm/run --kernel "$1" "
-		export MESA_LOADER_DRIVER_OVERRIDE=kms_swrast
+		export MESA_LOADER_DRIVER_OVERRIDE=kms_swrast GALLIUM_DRIVER=llvmpipe
+		mount -t tmpfs none /usr/share/drirc.d
 		status=0
 		for backend in ${*:2}; do
 			for program in api/api conformance/conformance; do
