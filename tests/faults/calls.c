@@ -118,15 +118,6 @@ dxs_result try_publish(struct dxs_device *device, const char *name, dxs_handle *
 	return result;
 }
 
-dxs_handle share_with_everyone(struct dxs_resource *resource, const char *name)
-{
-	dxs_handle handle;
-
-	assert_ok(dxs_resource_create_shared_handle(resource, &everyone, DXS_ACCESS_READ_WRITE,
-						    name, &handle));
-	return handle;
-}
-
 struct dxs_fence *published_fence(struct dxs_device *device, const char *name)
 {
 	struct dxs_fence *fence;

@@ -43,7 +43,6 @@ dxs_result open_as(enum form form, struct dxs_device *device, const char *name,
 
 /* A new keyed texture, published for every user. Only the handle keeps it. */
 dxs_result try_publish(struct dxs_device *device, const char *name, dxs_handle *handle);
-dxs_handle share_with_everyone(struct dxs_resource *resource, const char *name);
 
 struct dxs_fence *published_fence(struct dxs_device *device, const char *name);
 struct dxs_fence *opened_fence(struct dxs_device *device, const char *name);

@@ -5,6 +5,7 @@
 #include "tests/faults/chance.h"
 #include "tests/faults/forger.h"
 
+#include <drm_fourcc.h>
 #include <fcntl.h>
 #include <poll.h>
 #include <sys/eventfd.h>
@@ -99,6 +100,7 @@ static void buffer_can_shrink(struct forgery *f)
 
 static void buffer_is_a_byte_short(struct forgery *f)
 {
+	f->description.storage.modifier = DRM_FORMAT_MOD_LINEAR;
 	f->fds[BUFFER_FD] = sealed_memfd(
 		f->description.storage.planes[0].stride * f->description.shape.height - 1,
 		F_SEAL_SHRINK);
@@ -228,11 +230,12 @@ TEST_EACH(by_name_and_by_socket, NEEDS_NOTHING, lies)
 	const struct lie *lie = &lies[_i];
 	const struct peer liar = peer_start(tell_lie, lie);
 	struct dxs_device *device = test_device(0);
-	struct dxs_resource *resource;
-	dxs_handle handle;
+	struct dxs_resource *resource = test_texture(device, NT_MUTEX);
 
 	hear(liar.socket);
-	assert_ok(try_publish(device, "true", &handle));
+	test_share(resource, "true");
+	/* Before the census, as a driver starts threads for its first mapping. */
+	test_fill(resource, 1);
 	const struct census before = census_take();
 
 	assert_error(open_as(BLOCKING, device, "false", PATIENCE_MS), lie->gives, lie->words);

@@ -55,6 +55,9 @@ static void play(int unused, const void *data)
 	if (stranger->undumpable)
 		ck_assert_int_eq(prctl(PR_SET_DUMPABLE, 0), 0);
 	if (stranger->narrow) {
+		/* It has no Mesa driver to allocate with, but must still open what GBM made. */
+		if (test_backend() == DXS_BACKEND_GBM)
+			setenv("DXSHARE_BACKEND", "dumb", 1);
 		dup2(part->socket, STDIN_FILENO);
 		execl(narrow_program(), "exchange", part->leads ? "lead" : "follow", runtime_dir,
 		      (char *)NULL);

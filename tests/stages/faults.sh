@@ -35,7 +35,7 @@ in_guest() {
 		export DXS_TEST_BACKEND=$1 MESA_LOADER_DRIVER_OVERRIDE=kms_swrast
 		export DXS_TEST_EXCHANGE32=build/faults-i386/tests/faults/exchange
 		export DXS_TEST_SEED=${DXS_TEST_SEED:-1} DXS_TEST_ROUNDS=$((rounds / 20 + 10))
-		export CK_TIMEOUT_MULTIPLIER=${CK_TIMEOUT_MULTIPLIER:-1}
+		export CK_TIMEOUT_MULTIPLIER=${CK_TIMEOUT_MULTIPLIER:-1} MESA_SHADER_CACHE_DISABLE=true
 		status=0
 		for selection in ${selections[*]}; do env \$selection $faults || status=1; done
 		exit \$status"
