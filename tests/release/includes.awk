@@ -15,6 +15,10 @@ BEGIN {
 	may["interop/wayland"] = "libdrm"
 	may["tools"] = "libdrm"
 	may["examples"] = "libdrm libgbm"
+
+	# Sources that are compiled into their user too. They are in no library's interface.
+	shared["interop/egl/deadline.h"] = shared["interop/egl/importer.h"] = "interop/wayland"
+	shared["interop/wayland/snapshot.h"] = shared["interop/wayland/window.h"] = "tools"
 }
 
 function layer(path, part) {
@@ -37,7 +41,7 @@ function layer(path, part) {
 		to = "interop"
 	else
 		next
-	if (to != from && !index(" " may[from] " ", " " to " ")) {
+	if (to != from && shared[header] != from && !index(" " may[from] " ", " " to " ")) {
 		print FILENAME ":" FNR ": " from " may not include " header
 		wrong = 1
 	}
