@@ -27,6 +27,9 @@ dist_man_MANS += \
 	man/dxs_resource_open.3 \
 	man/dxs_version.3
 
+# Automake leaves out of the tarball the pages of parts that are not being built.
+EXTRA_DIST += man/dxshare.1 $(srcdir)/interop/*/*.[37]
+
 # A page describes every name in its NAME section. This prints "LINK PAGE" for those that have no
 # file of their own, in every folder's pages.
 MAN_LINKS = for page in $(dist_man_MANS); do \
