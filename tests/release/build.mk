@@ -10,9 +10,14 @@ tests_release_test_formats_LDADD = $(TEST_LDADD)
 tests_release_test_formats_LDFLAGS = $(TEST_LDFLAGS)
 endif
 
+installcheck-local:
+	CC='$(CC)' $(srcdir)/tests/release/use-installed '$(libdir)' '$(DESTDIR)'
+
 EXTRA_DIST += \
+	debian \
 	tests/release/abi \
 	tests/release/describe-abi \
 	tests/release/includes.awk \
 	tests/release/pages \
-	tests/release/prototypes
+	tests/release/prototypes \
+	tests/release/use-installed
