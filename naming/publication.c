@@ -98,11 +98,8 @@ static void on_connection(struct helper_source *source, uint32_t events)
 	/* The holder could still win the race, so nobody may be left waiting for the lock. */
 	publication->accepting = true;
 	process_unlock();
-	AUTO_CLOSE int connection = accept4(source->fd, NULL, NULL, SOCK_CLOEXEC | SOCK_NONBLOCK);
-	const int error = connection < 0 ? errno : ECONNABORTED;
-	/* An opener has nothing to say. */
-	if (connection >= 0 && !fd_silence(connection))
-		fd_close_untrusted(&connection);
+	int connection = accept4(source->fd, NULL, NULL, SOCK_CLOEXEC | SOCK_NONBLOCK);
+	const int error = errno;
 	process_lock();
 	publication->accepting = false;
 
@@ -115,6 +112,7 @@ static void on_connection(struct helper_source *source, uint32_t events)
 		helper_remove(source);
 		helper_set_timer(&publication->pause, deadline_in(OUT_OF_DESCRIPTORS_PAUSE_MS));
 	}
+	fd_close_connection(&connection);
 }
 
 /* Stops answering, and gives up the entry's descriptor. */

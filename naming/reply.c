@@ -2,7 +2,7 @@
 #include "naming/reply.h"
 #include "naming/helper.h"
 #include "util/clock.h"
-#include "util/fd.h"
+#include "util/discard.h"
 #include "util/report.h"
 
 #include <linux/sockios.h>
@@ -29,7 +29,7 @@ static void drop_those_read(void)
 
 		if (ioctl(unread[i].connection, SIOCOUTQ, &queued) == 0 && queued > 0)
 			continue;
-		fd_close(&unread[i].connection);
+		fd_close_connection(&unread[i].connection);
 		unread[i] = unread[--unread_count];
 	}
 }
@@ -45,7 +45,7 @@ static void look_again(struct helper_timer *timer)
 static void drop_all(void)
 {
 	while (unread_count)
-		fd_close(&unread[--unread_count].connection);
+		fd_close_connection(&unread[--unread_count].connection);
 }
 
 /* The process id only shares out the allowance; peers that have none here share one portion. */
