@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: MIT */
 #include "lib/page.h"
 #include "drm/memory.h"
-#include "util/discard.h"
+#include "util/fd.h"
 #include "util/process.h"
 #include "util/report.h"
 
@@ -121,7 +121,7 @@ void page_finish(struct page *page)
 		munmap(lifeline, PAGE_BYTES);
 	if (page->shared)
 		munmap(page->shared, PAGE_BYTES);
-	fd_close_untrusted(&page->fd);
+	fd_close(&page->fd);
 }
 
 static bool is_dead(const struct page *page, uint32_t id)

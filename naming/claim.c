@@ -9,7 +9,6 @@
 #include <fcntl.h>
 #include <stdio.h>
 #include <sys/stat.h>
-#include <sys/un.h>
 #include <unistd.h>
 
 #define LISTEN_BACKLOG 512
@@ -51,14 +50,12 @@ static dxs_result listen_at(int dir, const struct table_file *entry, bool admit_
 			    int *listener)
 {
 	const struct table_file file = table_socket_file(entry);
+	const struct sockaddr_un address = table_socket_address(dir, entry);
 	AUTO_CLOSE int fd = socket(AF_UNIX, SOCK_SEQPACKET | SOCK_CLOEXEC | SOCK_NONBLOCK, 0);
-	struct sockaddr_un address = { .sun_family = AF_UNIX };
 
 	if (fd < 0)
 		return fail_errno("socket");
-	/* Through /proc, as the folder's own path may not fit. */
-	snprintf(address.sun_path, sizeof(address.sun_path), "%s", fd_path(dir, file.name).text);
-	if (bind(fd, (struct sockaddr *)&address, sizeof(address)) < 0)
+	if (bind(fd, (const struct sockaddr *)&address, sizeof(address)) < 0)
 		return fail_errno("bind %s", address.sun_path);
 	if (fchmodat(dir, file.name, admit_others ? 0666 : 0600, 0) < 0)
 		return fail_errno("chmod %s", address.sun_path);

@@ -9,12 +9,13 @@
 
 #include <errno.h>
 #include <poll.h>
-#include <stdio.h>
 #include <string.h>
-#include <sys/un.h>
 
 #define FIRST_PAUSE (200 * NS_PER_US)
 #define LONGEST_PAUSE (50 * NS_PER_MS)
+
+/* A running holder answers within this, sooner than a sleeping opener could be woken. */
+#define EAGER_NS (80 * NS_PER_US)
 
 void lookup_init(struct lookup *lookup, struct table *table, uint32_t timeout_ms)
 {
@@ -67,30 +68,43 @@ static dxs_result check_entry(const struct lookup *lookup, const struct entry *e
 	return DXS_OK;
 }
 
+/* Returns an errno. */
+static int dial(int socket, int dir, const struct table_file *entry)
+{
+	const struct sockaddr_un address = table_socket_address(dir, entry);
+
+	return connect(socket, (const struct sockaddr *)&address, sizeof(address)) < 0 ? errno : 0;
+}
+
 static dxs_result connect_to_holder(struct lookup *lookup)
 {
-	struct sockaddr_un address = { .sun_family = AF_UNIX };
-	AUTO_CLOSE int dir = -1;
+	/* With one slot the address is known, and the holder can wake while we read the entry. */
+	const bool known = table_slots(lookup->key.area) == 1;
 	struct entry entry;
+	AUTO_CLOSE int dir = -1;
 	struct ucred listener;
 	socklen_t size = sizeof(listener);
 
 	TRY(table_open_area(lookup->table, lookup->key.area, false, &dir));
-	TRY(entry_find(dir, &lookup->key, -1, &entry));
-	TRY(check_entry(lookup, &entry));
-
 	lookup->socket = socket(AF_UNIX, SOCK_SEQPACKET | SOCK_CLOEXEC | SOCK_NONBLOCK, 0);
 	if (lookup->socket < 0)
 		return fail_errno("socket");
-	snprintf(address.sun_path, sizeof(address.sun_path), "%s",
-		 fd_path(dir, table_socket_file(&entry.file).name).text);
-	if (connect(lookup->socket, (struct sockaddr *)&address, sizeof(address)) < 0) {
-		if (errno == EAGAIN || errno == ECONNREFUSED || errno == ENOENT)
-			return start_over(lookup);
-		return errno == EACCES ? denied(lookup)
-				       : fail_errno("connect %s", address.sun_path);
-	}
-	/* The name may have changed hands since its entry was read. */
+
+	entry.file = table_entry_file(table_hash(lookup->key.text), 0);
+	int error = known ? dial(lookup->socket, dir, &entry.file) : 0;
+	TRY(entry_find(dir, &lookup->key, -1, &entry));
+	TRY(check_entry(lookup, &entry));
+	if (!known)
+		error = dial(lookup->socket, dir, &entry.file);
+
+	if (error == EAGAIN || error == ECONNREFUSED || error == ENOENT)
+		return start_over(lookup);
+	if (error == EACCES)
+		return denied(lookup);
+	errno = error;
+	if (error)
+		return fail_errno("connect to the holder of \"%s\"", lookup->name);
+	/* The name may have changed hands between the two. */
 	if (getsockopt(lookup->socket, SOL_SOCKET, SO_PEERCRED, &listener, &size) < 0 ||
 	    listener.uid != entry.owner)
 		return start_over(lookup);
@@ -145,10 +159,13 @@ dxs_result lookup_step(struct lookup *lookup, struct share *share)
 
 dxs_result lookup_run(struct lookup *lookup, struct share *share)
 {
+	const uint64_t eager_until = clock_now() + EAGER_NS;
 	dxs_result result;
 
-	while ((result = lookup_step(lookup, share)) == PENDING)
-		poll_until(lookup->socket, POLLIN, lookup->wake_at);
+	while ((result = lookup_step(lookup, share)) == PENDING) {
+		if (lookup->socket < 0 || deadline_passed(eager_until))
+			poll_until(lookup->socket, POLLIN, lookup->wake_at);
+	}
 	lookup_finish(lookup);
 	return result;
 }

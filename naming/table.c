@@ -14,6 +14,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/socket.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
@@ -131,6 +132,15 @@ struct table_file table_socket_file(const struct table_file *entry)
 
 	snprintf(file.name, sizeof(file.name), "%.26s.sock", entry->name);
 	return file;
+}
+
+struct sockaddr_un table_socket_address(int dir, const struct table_file *entry)
+{
+	struct sockaddr_un address = { .sun_family = AF_UNIX };
+
+	snprintf(address.sun_path, sizeof(address.sun_path), "%s",
+		 fd_path(dir, table_socket_file(entry).name).text);
+	return address;
 }
 
 bool table_parse_file(const char *name, struct table_file *file, uint64_t *hash)

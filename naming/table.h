@@ -6,6 +6,7 @@
 #include <stdatomic.h>
 #include <stdbool.h>
 #include <sys/types.h>
+#include <sys/un.h>
 
 #define KEY_SIZE 1024
 
@@ -56,6 +57,8 @@ static inline unsigned table_slots(enum table_area area)
 uint64_t table_hash(const char *key);
 struct table_file table_entry_file(uint64_t hash, unsigned slot);
 struct table_file table_socket_file(const struct table_file *entry);
+/* Through /proc, as the folder's own path may not fit. */
+struct sockaddr_un table_socket_address(int dir, const struct table_file *entry);
 /* False unless name is one that table_entry_file() makes. */
 bool table_parse_file(const char *name, struct table_file *file, uint64_t *hash);
 
