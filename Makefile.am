@@ -31,6 +31,7 @@ include tools/build.mk
 include examples/build.mk
 include man/build.mk
 include man/overview.mk
+include interop/common/build.mk
 include interop/egl/build.mk
 include interop/vulkan/build.mk
 include interop/wayland/build.mk

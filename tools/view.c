@@ -4,12 +4,12 @@
  * Most compositors keep a dma-buf until another replaces it, while the producer cannot draw another
  * without the key. A buffer that is still held after it was shown is therefore covered with a copy.
  */
-#include "interop/wayland/snapshot.h"
-#include "interop/wayland/window.h"
 #include "tools/cli.h"
 #include "tools/commands.h"
 #include "tools/deadline.h"
+#include "tools/snapshot.h"
 #include "tools/texture.h"
+#include "tools/window.h"
 
 #include <dxshare/wayland.h>
 #include <errno.h>

@@ -1,6 +1,3 @@
-# libdxshare-wayland is built with these too.
-IMPORTER_FILES = interop/egl/deadline.h interop/egl/importer.c interop/egl/importer.h
-
 if BUILD_EGL
 lib_LTLIBRARIES += libdxshare-egl.la
 dxshareinclude_HEADERS += include/dxshare/egl.h

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: MIT */
 /* Resources as EGL images and GL textures. */
+#include "interop/common/importer.h"
 #include "interop/egl/driver.h"
-#include "interop/egl/importer.h"
 
 #include <drm_fourcc.h>
 #include <stdlib.h>

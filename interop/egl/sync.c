@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: MIT */
 /* Sync files into and out of a GL context, and the keyed mutex on top of them. */
-#include "interop/egl/deadline.h"
+#include "interop/common/deadline.h"
 #include "interop/egl/driver.h"
 
 #include <errno.h>

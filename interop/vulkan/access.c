@@ -1,56 +1,20 @@
 /* SPDX-License-Identifier: MIT */
 /* Taking turns with an image: begin and end, and the keyed mutex around them. */
+#include "interop/common/deadline.h"
 #include "interop/vulkan/import.h"
 
-#include <errno.h>
-#include <limits.h>
 #include <linux/dma-buf.h>
 #include <linux/sync_file.h>
 #include <poll.h>
 #include <sys/ioctl.h>
-#include <time.h>
 #include <unistd.h>
 
-struct budget {
-	uint64_t start_ms;
-	uint32_t timeout_ms;
-};
-
-static uint64_t now_ms(void)
+static dxs_result wait_until_ready(int fd, short events, int64_t deadline)
 {
-	struct timespec now;
-
-	clock_gettime(CLOCK_MONOTONIC, &now);
-	return now.tv_sec * UINT64_C(1000) + now.tv_nsec / 1000000;
-}
-
-static uint32_t remaining_ms(struct budget budget)
-{
-	uint64_t spent = now_ms() - budget.start_ms;
-
-	if (budget.timeout_ms == DXS_INFINITE)
-		return DXS_INFINITE;
-	return spent < budget.timeout_ms ? budget.timeout_ms - spent : 0;
-}
-
-static dxs_result wait_until_ready(const struct dxs_vulkan *vk, int fd, short events,
-				   struct budget budget)
-{
-	struct pollfd ready = { .fd = fd, .events = events };
-
-	for (;;) {
-		uint32_t left = remaining_ms(budget);
-		int count = poll(&ready, 1, left > INT_MAX ? INT_MAX : (int)left);
-
-		if (count > 0)
-			return DXS_OK;
-		if (count < 0 && errno != EINTR)
-			return report_errno(vk->name, "poll");
-		if (count == 0 && !left)
-			return dxs_report(DXS_FAULT_PEER, DXS_WAIT_TIMEOUT,
-					  "the image's last user did not finish within %u ms",
-					  budget.timeout_ms);
-	}
+	if (await_events(fd, events, deadline))
+		return DXS_OK;
+	return dxs_report(DXS_FAULT_PEER, DXS_WAIT_TIMEOUT,
+			  "the image's last user did not finish in time");
 }
 
 static bool has_semaphores(const struct dxs_vulkan_image *image)
@@ -58,33 +22,32 @@ static bool has_semaphores(const struct dxs_vulkan_image *image)
 	return image->info.features & DXS_VULKAN_FEATURE_SYNC_FD;
 }
 
-static dxs_result wait_on_cpu(const struct dxs_vulkan_image *image, int sync_file,
-			      struct budget budget)
+static dxs_result wait_on_cpu(const struct dxs_vulkan_image *image, int sync_file, int64_t deadline)
 {
 	dxs_result result = DXS_OK;
 
 	if (sync_file >= 0)
-		result = wait_until_ready(image->vk, sync_file, POLLIN, budget);
+		result = wait_until_ready(sync_file, POLLIN, deadline);
 	/* DMA_BUF_IOCTL_SYNC would wait for the buffer's own fences too, but with no timeout. */
 	for (uint32_t i = 0; result == DXS_OK && i < image->mapping_count; i++) {
 		if (image->mappings[i].dmabuf >= 0)
 			result = wait_until_ready(
-				image->vk, image->mappings[i].dmabuf,
-				image->info.usage & WRITING_USAGE ? POLLOUT : POLLIN, budget);
+				image->mappings[i].dmabuf,
+				image->info.usage & WRITING_USAGE ? POLLOUT : POLLIN, deadline);
 	}
 	return result;
 }
 
 static dxs_result begin_locked(struct dxs_vulkan_image *image, int sync_file, VkImageLayout layout,
-			       struct budget budget)
+			       int64_t deadline)
 {
 	if (image->state != IMAGE_OUTSIDE)
 		return dxs_report(DXS_FAULT_CALLER, DXS_ERROR_INVALID_CALL,
 				  "the image has not been released since it was last acquired");
 
-	dxs_result result = transfers_reserve(&image->transfers, remaining_ms(budget));
+	dxs_result result = transfers_reserve(&image->transfers, timeout_until(deadline));
 	if (result == DXS_OK && !has_semaphores(image)) {
-		result = wait_on_cpu(image, sync_file, budget);
+		result = wait_on_cpu(image, sync_file, deadline);
 		sync_file = -1;
 	}
 	if (result == DXS_OK)
@@ -101,10 +64,10 @@ static dxs_result begin_locked(struct dxs_vulkan_image *image, int sync_file, Vk
 }
 
 static dxs_result begin(struct dxs_vulkan_image *image, int sync_file, VkImageLayout layout,
-			struct budget budget)
+			int64_t deadline)
 {
 	pthread_mutex_lock(&image->lock);
-	dxs_result result = begin_locked(image, sync_file, layout, budget);
+	dxs_result result = begin_locked(image, sync_file, layout, deadline);
 	pthread_mutex_unlock(&image->lock);
 	return result;
 }
@@ -155,8 +118,7 @@ dxs_result dxs_vulkan_image_begin(struct dxs_vulkan_image *image, int sync_file,
 	if (info.status < 0)
 		dxs_report(DXS_FAULT_SYSTEM, DXS_ERROR_DEVICE_REMOVED,
 			   "the GPU work of the image's last user ended in an error");
-	return begin(image, info.status ? -1 : sync_file, layout,
-		     (struct budget){ now_ms(), timeout_ms });
+	return begin(image, info.status ? -1 : sync_file, layout, deadline_after(timeout_ms));
 }
 
 dxs_result dxs_vulkan_image_end(struct dxs_vulkan_image *image, VkImageLayout layout,
@@ -181,7 +143,7 @@ dxs_result dxs_vulkan_image_end(struct dxs_vulkan_image *image, VkImageLayout la
 dxs_result dxs_vulkan_image_acquire(struct dxs_vulkan_image *image, uint64_t key,
 				    VkImageLayout layout, uint32_t timeout_ms)
 {
-	const struct budget budget = { now_ms(), timeout_ms };
+	const int64_t deadline = deadline_after(timeout_ms);
 	int sync_file = -1;
 
 	if (!image)
@@ -195,7 +157,7 @@ dxs_result dxs_vulkan_image_acquire(struct dxs_vulkan_image *image, uint64_t key
 	if (result != DXS_OK)
 		return result;
 
-	result = begin(image, sync_file, layout, budget);
+	result = begin(image, sync_file, layout, deadline);
 	/* As it was found, so that a failure neither grants the mutex nor loses the frame. */
 	if (result != DXS_OK)
 		dxs_mutex_release_fenced(image->resource, key, sync_file);

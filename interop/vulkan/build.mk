@@ -12,6 +12,7 @@ dist_man_MANS += \
 	interop/vulkan/dxshare-vulkan.7
 
 libdxshare_vulkan_la_SOURCES = \
+	interop/common/deadline.h \
 	interop/vulkan/access.c \
 	interop/vulkan/context.c interop/vulkan/context.h \
 	interop/vulkan/dmabuf.c \

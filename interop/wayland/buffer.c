@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: MIT */
 /* A resource's wl_buffer, and the key that goes back when the compositor is done with it. */
-#include "interop/egl/deadline.h"
+#include "interop/common/deadline.h"
 #include "interop/wayland/import.h"
 
 #include <errno.h>

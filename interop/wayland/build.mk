@@ -23,7 +23,7 @@ interop/wayland/xdg-shell.c: $(XDG_SHELL_XML)
 BUILT_SOURCES += $(PROTOCOL_HEADERS_BUILT)
 CLEANFILES += $(PROTOCOL_HEADERS_BUILT) interop/wayland/linux-dmabuf.c interop/wayland/xdg-shell.c
 # BUILT_SOURCES does nothing for a target that is made by name.
-$(libdxshare_wayland_la_OBJECTS) $(interop_wayland_libwindow_la_OBJECTS) \
+$(libdxshare_wayland_la_OBJECTS) $(tools_libwindow_la_OBJECTS) \
 	$(tests_wayland_test_wayland_OBJECTS): $(PROTOCOL_HEADERS_BUILT)
 
 AM_CPPFLAGS += $(WAYLAND_CFLAGS)
@@ -44,12 +44,12 @@ libdxshare_wayland_la_LDFLAGS = $(LIBRARY_LDFLAGS) \
 	-Wl,--version-script=$(top_srcdir)/interop/wayland/dxshare-wayland.map
 EXTRA_libdxshare_wayland_la_DEPENDENCIES = interop/wayland/dxshare-wayland.map
 
-noinst_LTLIBRARIES += interop/wayland/libwindow.la
-interop_wayland_libwindow_la_SOURCES = interop/wayland/window.c interop/wayland/window.h
-nodist_interop_wayland_libwindow_la_SOURCES = interop/wayland/xdg-shell.c
-WINDOW_LIBS = interop/wayland/libwindow.la libdxshare-wayland.la $(WAYLAND_LIBS)
+noinst_LTLIBRARIES += tools/libwindow.la
+tools_libwindow_la_SOURCES = tools/window.c tools/window.h
+nodist_tools_libwindow_la_SOURCES = interop/wayland/xdg-shell.c
+WINDOW_LIBS = tools/libwindow.la libdxshare-wayland.la $(WAYLAND_LIBS)
 
-tools_dxshare_SOURCES += tools/view.c interop/wayland/snapshot.c interop/wayland/snapshot.h
+tools_dxshare_SOURCES += tools/view.c tools/snapshot.c tools/snapshot.h
 tools_dxshare_LDADD += $(WINDOW_LIBS) $(DRM_LIBS)
 
 if HAVE_WAYLAND_SERVER

@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: MIT */
 #include "interop/wayland/connection.h"
-#include "interop/egl/deadline.h"
+#include "interop/common/deadline.h"
 #include "interop/wayland/linux-dmabuf-client.h"
 
 #include <drm_fourcc.h>

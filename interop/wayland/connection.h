@@ -2,7 +2,7 @@
 /* What a compositor accepts, and bounded waits for its answers. */
 #pragma once
 
-#include "interop/egl/importer.h"
+#include "interop/common/importer.h"
 
 #include <dxshare/wayland.h>
 #include <wayland-client.h>

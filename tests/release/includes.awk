@@ -10,15 +10,12 @@ BEGIN {
 	may["naming"] = "util libcap"
 	may["lib"] = "util drm gbm naming libdrm libgbm"
 	may["interop/com"] = ""
-	may["interop/egl"] = "libdrm"
-	may["interop/vulkan"] = "libdrm"
-	may["interop/wayland"] = "libdrm"
+	may["interop/common"] = "libdrm"
+	may["interop/egl"] = "interop/common libdrm"
+	may["interop/vulkan"] = "interop/common libdrm"
+	may["interop/wayland"] = "interop/common libdrm"
 	may["tools"] = "libdrm"
 	may["examples"] = "libdrm libgbm"
-
-	# Sources that are compiled into their user too. They are in no library's interface.
-	shared["interop/egl/deadline.h"] = shared["interop/egl/importer.h"] = "interop/wayland"
-	shared["interop/wayland/snapshot.h"] = shared["interop/wayland/window.h"] = "tools"
 }
 
 function layer(path, part) {
@@ -41,7 +38,7 @@ function layer(path, part) {
 		to = "interop"
 	else
 		next
-	if (to != from && shared[header] != from && !index(" " may[from] " ", " " to " ")) {
+	if (to != from && !index(" " may[from] " ", " " to " ")) {
 		print FILENAME ":" FNR ": " from " may not include " header
 		wrong = 1
 	}

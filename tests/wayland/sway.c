@@ -1,8 +1,8 @@
 /* SPDX-License-Identifier: MIT */
 /* The library and dxshare view on a real compositor. */
-#include "interop/wayland/window.h"
 #include "tests/wayland/program.h"
 #include "tests/wayland/screen.h"
+#include "tools/window.h"
 
 #include <dxshare/wayland.h>
 #include <signal.h>

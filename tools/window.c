@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: MIT */
-#include "interop/wayland/window.h"
+#include "tools/window.h"
 #include "interop/wayland/xdg-shell-client.h"
 
 #include <string.h>

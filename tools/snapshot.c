@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: MIT */
-#include "interop/wayland/snapshot.h"
+#include "tools/snapshot.h"
 
 #include <string.h>
 #include <xf86drm.h>

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: MIT */
-#include "interop/egl/importer.h"
+#include "interop/common/importer.h"
 
 #include <drm_fourcc.h>
 #include <dxshare/format.h>

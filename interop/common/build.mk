@@ -1,0 +1,2 @@
+# Compiled into each library that uses them, and part of no interface.
+IMPORTER_FILES = interop/common/deadline.h interop/common/importer.c interop/common/importer.h
