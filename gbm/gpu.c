@@ -37,9 +37,10 @@ dxs_result gpu_start_gbm(struct gpu *gpu)
 {
 	pthread_mutex_lock(&gpu->lock);
 	errno = 0;
-	if (!gpu->gbm)
+	if (!gpu->gbm && !gpu->driverless)
 		gpu->gbm = gbm_create_device(gpu->node.fd);
 	const dxs_result result = gpu->gbm ? DXS_OK : gbm_failure();
+	gpu->driverless = result == DXS_ERROR_UNSUPPORTED;
 	pthread_mutex_unlock(&gpu->lock);
 
 	if (result != DXS_OK)
@@ -151,6 +152,10 @@ static dxs_result map_locked(struct gpu *gpu, const struct dxs_planes *planes, b
 			     struct gpu_mapping *mapping)
 {
 	*mapping = (struct gpu_mapping){ .bo = NULL };
+	/* The format is a peer's word, and Y210 crashes Mesa 22.3's software driver. */
+	if (!gbm_device_is_format_supported(gpu->gbm, planes->fourcc, 0))
+		return fail_system(DXS_ERROR_UNSUPPORTED, "GBM on %s cannot map that format",
+				   gpu->node.path);
 	TRY(gpu_import(gpu->gbm, planes, 0, &mapping->bo));
 
 	/* Always with READ: without it a driver's staging copy starts out undefined. */

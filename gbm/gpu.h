@@ -11,6 +11,7 @@ struct gpu {
 	struct drm_node node;
 	struct gbm_device *gbm; /* NULL until gpu_start_gbm() */
 	bool borrowed_gbm;
+	bool driverless;      /* Mesa has looked, which is slow and noisy, and found none */
 	pthread_mutex_t lock; /* GBM promises no thread safety */
 };
 

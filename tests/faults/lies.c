@@ -7,6 +7,7 @@
 
 #include <drm_fourcc.h>
 #include <fcntl.h>
+#include <gbm.h>
 #include <poll.h>
 #include <sys/eventfd.h>
 #include <sys/mman.h>
@@ -278,6 +279,35 @@ static void touch_rows(struct dxs_resource *resource)
 		}
 		assert_ok(dxs_resource_unmap(resource, index));
 	}
+}
+
+/* A peer chooses the format that the opener's driver is asked to import. */
+TEST(each_format_through_the_driver, NEEDS_DMABUF | NEEDS_VGEM)
+{
+	struct gbm_device *gbm = gbm_create_device(open(vgem_node(), O_RDWR | O_CLOEXEC));
+	struct gbm_bo *bo;
+	struct dxs_device *device = test_device(DXS_DEVICE_EXTENDED_SHARING);
+	struct dxs_resource *resource;
+	struct forgery forgery;
+	unsigned accepted = 0;
+	int pair[2];
+
+	forgery_init(&forgery);
+	forgery.description.storage.flags |= STORAGE_DRIVER;
+	forgery.description.shape.width = 16;
+	ck_assert_int_eq(socketpair(AF_UNIX, SOCK_SEQPACKET | SOCK_CLOEXEC, 0, pair), 0);
+	for (uint32_t format = 0; format < 256; format++) {
+		forgery.description.shape.format = format;
+		ck_assert(forgery_send(pair[0], &forgery));
+		if (receive_and_open(device, pair[1], &resource) != DXS_OK)
+			continue;
+		touch_rows(resource);
+		if (dxs_resource_export_gbm(resource, DXS_ACCESS_READ, gbm, 0, &bo) == DXS_OK)
+			gbm_bo_destroy(bo);
+		dxs_resource_destroy(resource);
+		accepted++;
+	}
+	ck_assert_uint_gt(accepted, 0);
 }
 
 static uint32_t distort(uint32_t word)
