@@ -33,12 +33,16 @@ typedef int32_t dxs_result;
 /* DXGI_ERROR_* */
 #define DXS_ERROR_INVALID_CALL ((dxs_result)0x887A0001U)
 #define DXS_ERROR_NOT_FOUND ((dxs_result)0x887A0002U)
+#define DXS_ERROR_MORE_DATA ((dxs_result)0x887A0003U)
 #define DXS_ERROR_UNSUPPORTED ((dxs_result)0x887A0004U)
 #define DXS_ERROR_DEVICE_REMOVED ((dxs_result)0x887A0005U)
 #define DXS_ERROR_WAS_STILL_DRAWING ((dxs_result)0x887A000AU)
 #define DXS_ERROR_WAIT_TIMEOUT ((dxs_result)0x887A0027U)
 #define DXS_ERROR_NAME_ALREADY_EXISTS ((dxs_result)0x887A002CU)
 /* D3DERR_* */
+#define DXS_D3D9_WASSTILLDRAWING ((dxs_result)0x8876021CU)
+#define DXS_D3D9_NOTFOUND ((dxs_result)0x88760866U)
+#define DXS_D3D9_MOREDATA ((dxs_result)0x88760867U)
 #define DXS_D3D9_NOTAVAILABLE ((dxs_result)0x8876086AU)
 #define DXS_D3D9_INVALIDCALL ((dxs_result)0x8876086CU)
 

@@ -4,11 +4,6 @@
 
 #include <dxshare/dxshare.h>
 
-#define COM_DXGI_MORE_DATA ((dxs_result)0x887A0003U)
-#define COM_D3D9_NOTFOUND ((dxs_result)0x88760866U)
-#define COM_D3D9_MOREDATA ((dxs_result)0x88760867U)
-#define COM_D3D9_WASSTILLDRAWING ((dxs_result)0x8876021CU)
-
 #define COM_FEATURE_LEVEL_10_1 0xa100U
 #define COM_FEATURE_LEVEL_11_1 0xb100U
 #define COM_FEATURE_D3D11_OPTIONS 5U

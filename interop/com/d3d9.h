@@ -20,5 +20,5 @@ static inline dxs_result com_d3d9_result(dxs_result result)
 {
 	if (result == DXS_E_INVALIDARG || result == DXS_ERROR_INVALID_CALL)
 		return DXS_D3D9_INVALIDCALL;
-	return result == DXS_ERROR_WAS_STILL_DRAWING ? COM_D3D9_WASSTILLDRAWING : result;
+	return result == DXS_ERROR_WAS_STILL_DRAWING ? DXS_D3D9_WASSTILLDRAWING : result;
 }

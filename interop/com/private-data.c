@@ -27,8 +27,8 @@ struct dialect {
 	dxs_result invalid, not_found, more_data;
 };
 
-static const struct dialect dxgi = { DXS_E_INVALIDARG, DXS_ERROR_NOT_FOUND, COM_DXGI_MORE_DATA };
-static const struct dialect d3d9 = { DXS_D3D9_INVALIDCALL, COM_D3D9_NOTFOUND, COM_D3D9_MOREDATA };
+static const struct dialect dxgi = { DXS_E_INVALIDARG, DXS_ERROR_NOT_FOUND, DXS_ERROR_MORE_DATA };
+static const struct dialect d3d9 = { DXS_D3D9_INVALIDCALL, DXS_D3D9_NOTFOUND, DXS_D3D9_MOREDATA };
 
 /* Needs the object's lock. */
 static struct com_private *find(struct com_object *object, const struct com_guid *guid)
@@ -164,6 +164,6 @@ dxs_result com_d3d9_free_private_data(struct com_face *self, const struct com_gu
 	const dxs_result result = store(self->object, &d3d9, guid, NULL, 0, NULL);
 
 	if (result == DXS_FALSE)
-		return refuse(COM_D3D9_NOTFOUND, "there is no private data under that GUID");
+		return refuse(DXS_D3D9_NOTFOUND, "there is no private data under that GUID");
 	return result;
 }

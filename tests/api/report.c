@@ -50,6 +50,7 @@ TEST(results_have_windows_numbers_and_names, NEEDS_NOTHING)
 		{ 0x80070057, "E_INVALIDARG" },
 		{ 0x887a0001, "DXGI_ERROR_INVALID_CALL" },
 		{ 0x887a002c, "DXGI_ERROR_NAME_ALREADY_EXISTS" },
+		{ 0x88760866, "D3DERR_NOTFOUND" },
 		{ 0x8876086c, "D3DERR_INVALIDCALL" },
 		{ 0x12345678, "unknown result" },
 	};
