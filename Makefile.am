@@ -5,7 +5,8 @@ AM_CPPFLAGS = -include config.h -I$(top_srcdir)/include -iquote $(top_srcdir) $(
 AM_CFLAGS = -std=c11 -pthread -fvisibility=hidden $(WARNINGS) -Wstrict-prototypes \
 	-Wmissing-prototypes
 AM_CXXFLAGS = -pthread $(WARNINGS)
-LIBRARY_LDFLAGS = -version-info $(LIBRARY_VERSION) -no-undefined -Wl,--as-needed
+# -shared: in an archive, the unprefixed names inside would clash with a program's own.
+LIBRARY_LDFLAGS = -shared -version-info $(LIBRARY_VERSION) -no-undefined -Wl,--as-needed
 
 dxshareincludedir = $(includedir)/dxshare
 

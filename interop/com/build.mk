@@ -64,8 +64,8 @@ tests_com_test_com_SOURCES = \
 	tests/com/slots.cpp
 tests_com_test_com_CPPFLAGS = $(AM_CPPFLAGS) $(D3D_INCLUDES)
 tests_com_test_com_CXXFLAGS = $(AM_CXXFLAGS) $(D3D_CXX_OPTIONS)
-tests_com_test_com_LDADD = libdxshare-com.la $(TEST_LDADD)
-tests_com_test_com_LDFLAGS = $(TEST_LDFLAGS)
+tests_com_test_com_LDADD = libdxshare-com.la $(SUITE_LIBS)
+tests_com_test_com_LDFLAGS = $(SUITE_LINK)
 $(tests_com_test_com_OBJECTS): tests/com/d3d/windows.h
 
 if BUILD_VULKAN
@@ -75,8 +75,8 @@ tests_com_test_porting_SOURCES = tests/com/guids.c tests/com/port.c tests/com/po
 	tests/vulkan/gpu.c
 tests_com_test_porting_CPPFLAGS = $(AM_CPPFLAGS) $(D3D_INCLUDES) $(VULKAN_CFLAGS)
 tests_com_test_porting_CXXFLAGS = $(AM_CXXFLAGS) $(D3D_CXX_OPTIONS)
-tests_com_test_porting_LDADD = libdxshare-com.la libdxshare-vulkan.la $(TEST_LDADD) $(VULKAN_LIBS)
-tests_com_test_porting_LDFLAGS = $(TEST_LDFLAGS)
+tests_com_test_porting_LDADD = libdxshare-com.la libdxshare-vulkan.la $(SUITE_LIBS) $(VULKAN_LIBS)
+tests_com_test_porting_LDFLAGS = $(SUITE_LINK)
 $(tests_com_test_porting_OBJECTS): tests/com/d3d/windows.h tests/com/porting.inc
 
 tests/com/porting.inc: docs/porting.md

@@ -24,8 +24,8 @@ TESTS += tests/egl/test-egl
 tests_egl_test_egl_SOURCES = tests/egl/gl.c tests/egl/gl.h tests/egl/spy.c tests/egl/spy.h \
 	tests/egl/relabel.c tests/egl/relabel.h tests/egl/images.c tests/egl/order.c
 tests_egl_test_egl_CPPFLAGS = $(AM_CPPFLAGS) $(EGL_CFLAGS)
-tests_egl_test_egl_LDADD = libdxshare-egl.la $(TEST_LDADD) $(EGL_LIBS) $(GLES_LIBS) -ldl
-tests_egl_test_egl_LDFLAGS = $(TEST_LDFLAGS)
+tests_egl_test_egl_LDADD = libdxshare-egl.la $(SUITE_LIBS) $(EGL_LIBS) $(GLES_LIBS) -ldl
+tests_egl_test_egl_LDFLAGS = $(SUITE_LINK)
 endif
 endif
 

@@ -50,8 +50,8 @@ tests_vulkan_test_vulkan_SOURCES = \
 	tests/vulkan/shared.c tests/vulkan/shared.h \
 	tests/vulkan/turns.c
 tests_vulkan_test_vulkan_CPPFLAGS = $(AM_CPPFLAGS) $(VULKAN_CFLAGS)
-tests_vulkan_test_vulkan_LDADD = libdxshare-vulkan.la $(TEST_LDADD) $(VULKAN_LIBS) -ldl
-tests_vulkan_test_vulkan_LDFLAGS = $(TEST_LDFLAGS)
+tests_vulkan_test_vulkan_LDADD = libdxshare-vulkan.la $(SUITE_LIBS) $(VULKAN_LIBS) -ldl
+tests_vulkan_test_vulkan_LDFLAGS = $(SUITE_LINK)
 
 check_LTLIBRARIES += tests/vulkan/lavapipe-shim.la
 tests_vulkan_lavapipe_shim_la_CPPFLAGS = $(AM_CPPFLAGS) $(VULKAN_CFLAGS)

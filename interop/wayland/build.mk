@@ -67,8 +67,8 @@ tests_wayland_test_wayland_SOURCES = tests/egl/relabel.c tests/egl/relabel.h \
 	tests/wayland/buffers.c tests/wayland/examples.c tests/wayland/negotiation.c \
 	tests/wayland/sway.c
 nodist_tests_wayland_test_wayland_SOURCES = interop/wayland/linux-dmabuf.c
-tests_wayland_test_wayland_LDADD = $(WINDOW_LIBS) $(TEST_LDADD) $(WAYLAND_SERVER_LIBS)
-tests_wayland_test_wayland_LDFLAGS = $(TEST_LDFLAGS)
+tests_wayland_test_wayland_LDADD = $(WINDOW_LIBS) $(SUITE_LIBS) $(WAYLAND_SERVER_LIBS)
+tests_wayland_test_wayland_LDFLAGS = $(SUITE_LINK)
 endif
 endif
 endif

@@ -25,21 +25,21 @@ tests_api_api_SOURCES = \
 	tests/api/resource.c \
 	tests/api/syncobj.c \
 	tests/api/watch.c
-tests_api_api_LDADD = $(TEST_LDADD) $(CAP_LIBS)
-tests_api_api_LDFLAGS = $(TEST_LDFLAGS)
+tests_api_api_LDADD = $(SUITE_LIBS) $(CAP_LIBS)
+tests_api_api_LDFLAGS = $(SUITE_LINK)
 EXTRA_tests_api_api_DEPENDENCIES = tests/api/heir$(EXEEXT)
 
 tests_api_heir_SOURCES = tests/api/heir.c
 tests_api_heir_LDADD = libdxshare.la
-tests_api_heir_LDFLAGS = $(TEST_LDFLAGS)
+tests_api_heir_LDFLAGS = $(SUITE_LINK)
 
 tests_api_headers_SOURCES = tests/api/headers.c
 tests_api_headers_CFLAGS = $(AM_CFLAGS) -pedantic-errors
 tests_api_headers_LDADD = libdxshare.la
-tests_api_headers_LDFLAGS = $(TEST_LDFLAGS)
+tests_api_headers_LDFLAGS = $(SUITE_LINK)
 
 tests_api_headers_cxx_SOURCES = tests/api/headers-cxx.cpp
 tests_api_headers_cxx_CXXFLAGS = $(AM_CXXFLAGS) -std=c++11 -pedantic-errors
 tests_api_headers_cxx_LDADD = libdxshare.la
-tests_api_headers_cxx_LDFLAGS = $(TEST_LDFLAGS)
+tests_api_headers_cxx_LDFLAGS = $(SUITE_LINK)
 endif

@@ -17,7 +17,7 @@ tests_conformance_conformance_SOURCES = \
 	tests/conformance/namespaces.c
 tests_conformance_conformance_CPPFLAGS = $(AM_CPPFLAGS) \
 	-DGLOBAL_CONF='"$(abs_top_srcdir)/lib/dxshare-global.conf"'
-tests_conformance_conformance_LDFLAGS = $(TEST_LDFLAGS)
-tests_conformance_conformance_LDADD = $(TEST_LDADD)
+tests_conformance_conformance_LDFLAGS = $(SUITE_LINK)
+tests_conformance_conformance_LDADD = $(SUITE_LIBS)
 endif
 EXTRA_DIST += tests/conformance/tidy-flags

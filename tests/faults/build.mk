@@ -1,6 +1,6 @@
 # It needs no Check, so that it can be built for another architecture.
 check_PROGRAMS += tests/faults/exchange
-tests_faults_exchange_LDFLAGS = $(TEST_LDFLAGS)
+tests_faults_exchange_LDFLAGS = $(SUITE_LINK)
 tests_faults_exchange_LDADD = libdxshare.la
 tests_faults_exchange_SOURCES = \
 	tests/faults/exchange.c tests/faults/exchange.h \
@@ -10,12 +10,12 @@ if BUILD_TESTS
 check_PROGRAMS += tests/faults/plugin-host tests/faults/test-faults
 TESTS += tests/faults/test-faults
 
-tests_faults_plugin_host_LDFLAGS = $(TEST_LDFLAGS)
+tests_faults_plugin_host_LDFLAGS = $(SUITE_LINK)
 tests_faults_plugin_host_LDADD = -ldl
 
 EXTRA_tests_faults_test_faults_DEPENDENCIES = tests/faults/plugin-host$(EXEEXT)
-tests_faults_test_faults_LDFLAGS = $(TEST_LDFLAGS)
-tests_faults_test_faults_LDADD = $(TEST_LDADD) -ldl
+tests_faults_test_faults_LDFLAGS = $(SUITE_LINK)
+tests_faults_test_faults_LDADD = $(SUITE_LIBS) -ldl
 tests_faults_test_faults_SOURCES = \
 	tests/faults/calls.c tests/faults/calls.h \
 	tests/faults/census.c tests/faults/census.h \

@@ -6,8 +6,8 @@ tests_release_test_formats_SOURCES = \
 	tests/release/reading.c \
 	tests/release/wire.c tests/release/wire.h \
 	tests/release/writing.c
-tests_release_test_formats_LDADD = $(TEST_LDADD)
-tests_release_test_formats_LDFLAGS = $(TEST_LDFLAGS)
+tests_release_test_formats_LDADD = $(SUITE_LIBS)
+tests_release_test_formats_LDFLAGS = $(SUITE_LINK)
 endif
 
 installcheck-local:

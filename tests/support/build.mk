@@ -1,7 +1,7 @@
 # Test programs are real executables that find the uninstalled libraries: libtool's wrapper
 # scripts take seconds in the VM.
-TEST_LDFLAGS = -no-install
-TEST_LDADD = tests/support/libsupport.la libdxshare.la $(TESTS_LIBS) $(DRM_LIBS) $(GBM_LIBS)
+SUITE_LINK = -no-install
+SUITE_LIBS = tests/support/libsupport.la libdxshare.la $(TESTS_LIBS) $(DRM_LIBS) $(GBM_LIBS)
 AM_CPPFLAGS += $(TESTS_CFLAGS)
 
 if BUILD_TESTS
