@@ -37,8 +37,16 @@ scripts() {
 		xargs shellcheck -x
 }
 
+# At every level. Whether a page is found depends on the machine, so ours are looked up here.
 pages() {
-	find man interop -name '*.[1357]' -print0 | xargs -0r mandoc -Tlint -Wwarning
+	local files missing
+
+	mapfile -t files < <(find man interop -name '*.[1357]')
+	missing=$(comm -23 <(awk '$1 == ".Xr" && $2 ~ /^dxs/ { print $2 }' "${files[@]}" | sort -u) \
+		<(awk '$1 == ".Nm" { print $2 }' "${files[@]}" | sort -u))
+	[ -z "$missing" ] || { echo "references to no page: $missing" && return 1; }
+	! { mandoc -Tlint "${files[@]}" 2>&1 || :; } |
+		grep -vE 'STYLE: referenced manual not found|outdated mandoc.db'
 }
 
 status=0
