@@ -51,7 +51,8 @@ configure_tree() (
 	fi
 	mkdir -p "$tree" && cd "$tree" || exit
 	[ -f Makefile ] && [ "$(cat arguments 2>/dev/null)" = "$*" ] && exit
-	quietly "$TOP/configure" "$@" && printf '%s\n' "$*" >arguments
+	# libtool starts once for each source file, and much faster in a small shell.
+	CONFIG_SHELL=/bin/sh quietly "$TOP/configure" "$@" && printf '%s\n' "$*" >arguments
 )
 
 # make_tree NAME [TARGET...]
@@ -61,8 +62,9 @@ make_tree() {
 
 # sanitized_tree NAME SANITIZERS TARGET...: makes the targets with clang, in build/NAME.
 sanitized_tree() {
-	configure_tree "$1" CC=clang CXX=clang++ --enable-tests \
-		"CFLAGS=-g -O1 -fno-omit-frame-pointer -fsanitize=$2 -fno-sanitize-recover=all"
+	local flags="-g -O1 -fno-omit-frame-pointer -fsanitize=$2 -fno-sanitize-recover=all"
+
+	configure_tree "$1" CC=clang CXX=clang++ --enable-tests "CFLAGS=$flags" "CXXFLAGS=$flags"
 	make_tree "$1" "${@:3}"
 }
 export ADDRESS_SANITIZERS=address,undefined,fuzzer-no-link

@@ -1,11 +1,11 @@
 #!/bin/bash
-# The core's suites and the fuzz targets under ASan, with its leak check, and UBSan.
+# The suites of the core and the COM layer, and the fuzz targets, under ASan and UBSan.
 # packages: clang libclang-rt-dev
 set -euo pipefail
 # shellcheck source=scripts/common.sh
 . scripts/common.sh
 
-programs=(tests/api/api tests/conformance/conformance tests/model/reference)
+programs=(tests/api/api tests/conformance/conformance tests/model/reference tests/com/test-com)
 sanitized_tree asan "$ADDRESS_SANITIZERS" "${programs[@]}"
 
 status=0

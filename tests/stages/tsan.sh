@@ -1,11 +1,11 @@
 #!/bin/bash
-# The core's suites under TSan.
+# The suites of the core and the COM layer under TSan.
 # packages: clang libclang-rt-dev
 set -euo pipefail
 # shellcheck source=scripts/common.sh
 . scripts/common.sh
 
-programs=(tests/api/api tests/conformance/conformance tests/model/reference)
+programs=(tests/api/api tests/conformance/conformance tests/model/reference tests/com/test-com)
 sanitized_tree tsan thread "${programs[@]}"
 
 # Each test is a forked process, and starts the helper thread there.
