@@ -46,7 +46,9 @@ static dxs_result take_id(struct page *page, int lifeline, uint32_t *id)
 
 static dxs_result map(int fd, int protection, void **address)
 {
-	void *mapped = mmap(NULL, PAGE_BYTES, protection, MAP_SHARED, fd, 0);
+	/* A page that is to be used is about to be, and a fault costs more. */
+	const int flags = MAP_SHARED | (protection ? MAP_POPULATE : 0);
+	void *mapped = mmap(NULL, PAGE_BYTES, protection, flags, fd, 0);
 
 	if (mapped == MAP_FAILED)
 		return fail_errno("mmap of the shared page");
