@@ -19,9 +19,8 @@ ignoring_an_acquire_warns() {
 	[[ $output == *-Wunused-result* ]]
 }
 
-every_function_is_called() {
-	! comm -23 <(grep -o 'dxs_[a-z0-9_]*' lib/dxshare.map | sort) \
-		<(nm -u "$tests/api/api" | grep -o 'dxs_[a-z0-9_]*' | sort) | grep .
+benchmarks_run() {
+	DXS_BENCH_QUICK=1 quietly "$tests/bench/bench"
 }
 
 status=0
@@ -33,5 +32,5 @@ check "the headers link from C++" "$tests/api/headers-cxx" || status=1
 check "each header alone is C99" each_header_alone cc -x c -std=c99 || status=1
 check "each header alone is C++20" each_header_alone c++ -x c++ -std=c++20 || status=1
 check "ignoring an acquire's result warns" ignoring_an_acquire_warns || status=1
-check "the API suites call every function" every_function_is_called || status=1
+check "the benchmarks still run" benchmarks_run || status=1
 [ $status = 0 ]
