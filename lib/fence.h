@@ -31,9 +31,9 @@ struct fence_wait {
 	uint32_t rewinds; /* those before the wait began */
 };
 
-/* A NULL fence only validates. */
+/* A NULL out only validates. */
 dxs_result fence_open(struct dxs_device *device, struct object *object, uint32_t rights,
-		      uid_t owner, struct dxs_fence **fence);
+		      uid_t owner, struct dxs_fence **out);
 void fence_unref(struct dxs_fence *fence);
 
 dxs_result fence_check_writable(struct dxs_fence *fence);

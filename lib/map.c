@@ -57,29 +57,32 @@ static dxs_result map_buffer(struct dxs_resource *resource, uint32_t buffer, boo
 	return DXS_OK;
 }
 
-static dxs_result map_directly(struct open_mapping *mapping)
+static dxs_result map_plane(const struct open_mapping *mapping, uint32_t plane, void **start)
 {
 	struct dxs_resource *resource = mapping->resource;
+	const uint32_t buffer = resource->object->description.storage.planes[plane].buffer;
+
+	pthread_mutex_lock(&resource->lock);
+	const dxs_result result = map_buffer(resource, buffer, mapping->write);
+	pthread_mutex_unlock(&resource->lock);
+	TRY(result);
+	*start = (char *)resource->views[buffer] + mapping->layout.planes[plane].offset;
+	return DXS_OK;
+}
+
+static dxs_result map_directly(struct open_mapping *mapping)
+{
 	const struct dxs_plane_layout *planes = mapping->layout.planes;
-	char *starts[2] = { NULL, NULL };
 
-	for (uint32_t i = 0; i < mapping->layout.plane_count; i++) {
-		const uint32_t buffer = resource->object->description.storage.planes[i].buffer;
-
-		pthread_mutex_lock(&resource->lock);
-		const dxs_result result = map_buffer(resource, buffer, mapping->write);
-		pthread_mutex_unlock(&resource->lock);
-		TRY(result);
-		starts[i] = (char *)resource->views[buffer] + planes[i].offset;
-	}
 	mapping->gpu = NULL;
 	mapping->view = (struct dxs_mapping){
 		.row_pitch = planes[0].row_pitch,
 		.depth_pitch = planes[0].depth_pitch,
 		.chroma_pitch = planes[1].row_pitch,
-		.data = starts[0],
-		.chroma = starts[1],
 	};
+	TRY(map_plane(mapping, 0, &mapping->view.data));
+	if (mapping->layout.plane_count > 1)
+		TRY(map_plane(mapping, 1, &mapping->view.chroma));
 	return sync_buffers(mapping, dmabuf_begin_cpu);
 }
 

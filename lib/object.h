@@ -23,7 +23,7 @@ struct object {
 };
 
 /* With no buffers and no page yet. */
-dxs_result object_create(enum dxs_object_type type, struct object **object);
+dxs_result object_create(enum dxs_object_type type, struct object **out);
 struct object *object_ref(struct object *object);
 /* Accepts NULL. Only the helper thread may call it under the process lock. */
 void object_unref(struct object *object);
@@ -36,7 +36,7 @@ void object_get_planes(const struct object *object, struct dxs_planes *planes);
 /* With borrowed descriptors. */
 void object_get_bundle(const struct object *object, struct bundle *bundle);
 /* The check on arrival. Takes the share's descriptors if it succeeds, and finishes it if not. */
-dxs_result object_from_share(struct share *share, struct object **object);
+dxs_result object_from_share(struct share *share, struct object **out);
 
 /* The part of that check that needs only the sizes of the buffers. */
 dxs_result description_check(const struct description *description, const uint64_t *buffer_sizes,

@@ -25,7 +25,7 @@ dxs_result resource_open(struct dxs_device *device, struct object *object, uint3
 			 uid_t owner, enum dxs_interface expected, struct dxs_resource **resource);
 /* The same without the rules of Direct3D 10 and 11. */
 dxs_result resource_wrap(struct dxs_device *device, struct object *object, uint32_t rights,
-			 uid_t owner, struct dxs_resource **resource);
+			 uid_t owner, struct dxs_resource **out);
 
 /* The shape has been resolved but not checked. planes is NULL to allocate, by list. */
 dxs_result resource_create(struct dxs_device *device, const struct description *description,

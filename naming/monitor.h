@@ -15,7 +15,7 @@ struct monitor_change {
 };
 
 /* areas has bit 1 << area set for each to follow. Entries that are live already count as new. */
-dxs_result monitor_create(struct table *table, unsigned areas, struct monitor **monitor);
+dxs_result monitor_create(struct table *table, unsigned areas, struct monitor **out);
 void monitor_destroy(struct monitor *monitor);
 
 /* PENDING if nothing has changed: ask again when the descriptor is readable, or at *wake_at. */

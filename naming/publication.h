@@ -26,7 +26,7 @@ dxs_result publication_create(struct table *table, struct claim_request request,
 
 /* Takes the descriptors, which a peer sent, if it succeeds. Needs the fork guard. */
 dxs_result publication_adopt(int *listener, int *entry, const struct publication_terms *terms,
-			     struct publication **publication);
+			     struct publication **out);
 
 /* Both accept NULL. Unreferencing must not be done under the process lock. */
 struct publication *publication_ref(struct publication *publication);

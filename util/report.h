@@ -29,7 +29,7 @@ static inline dxs_result failure(dxs_result result)
 }
 
 /* Sets the sentence for a routine outcome, such as a timeout, that does not belong in a log. */
-void report_unlogged(const char *sentence);
+void report_unlogged(const char *text);
 
 /* Between these, failures are not logged: the caller has something else to try. They nest. */
 void report_mute(void);

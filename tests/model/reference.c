@@ -34,8 +34,8 @@ static struct object {
 
 /* thing is NULL once it is closed, and real is then a stale value. */
 static struct handle {
-	dxs_handle real;
 	struct thing *thing;
+	dxs_handle real;
 	uint32_t rights;
 } handles[SLOTS];
 
@@ -131,7 +131,7 @@ static uint32_t published[ARRAY_SIZE(names)];
 static void share(struct object *object, struct handle *handle)
 {
 	struct thing *thing = object->thing;
-	struct handle made = { 0, thing, pick_rights() };
+	struct handle made = { thing, 0, pick_rights() };
 	const size_t name = pick(ARRAY_SIZE(names));
 
 	(void)handle;
@@ -150,7 +150,7 @@ static void share(struct object *object, struct handle *handle)
 
 static void duplicate(struct object *object, struct handle *handle)
 {
-	struct handle made = { 0, handle->thing, pick_rights() };
+	struct handle made = { handle->thing, 0, pick_rights() };
 
 	(void)object;
 	if (AGREE(dxs_handle_duplicate(handle->real, made.rights, 0, &made.real),

@@ -45,8 +45,8 @@ pages() {
 	missing=$(comm -23 <(awk '$1 == ".Xr" && $2 ~ /^dxs/ { print $2 }' "${files[@]}" | sort -u) \
 		<(awk '$1 == ".Nm" { print $2 }' "${files[@]}" | sort -u))
 	[ -z "$missing" ] || { echo "references to no page: $missing" && return 1; }
-	! { mandoc -Tlint "${files[@]}" 2>&1 || :; } |
-		grep -vE 'STYLE: referenced manual not found|outdated mandoc.db'
+	mandoc -Tlint -Wwarning "${files[@]}" &&
+		! { mandoc -Tlint "${files[@]}" 2>/dev/null || :; } | grep -v 'referenced manual not found'
 }
 
 status=0
@@ -54,4 +54,4 @@ check clang-format format || status=1
 check clang-tidy tidy || status=1
 check shellcheck scripts || status=1
 check mandoc pages || status=1
-exit $status
+[ $status = 0 ]
