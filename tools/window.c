@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: MIT */
 #include "tools/window.h"
-#include "interop/wayland/xdg-shell-client.h"
+#include "tools/xdg-shell-client.h"
 
 #include <string.h>
 

@@ -6,7 +6,7 @@ if BUILD_WAYLAND
 DMABUF_XML = $(WAYLAND_PROTOCOLS)/unstable/linux-dmabuf/linux-dmabuf-unstable-v1.xml
 XDG_SHELL_XML = $(WAYLAND_PROTOCOLS)/stable/xdg-shell/xdg-shell.xml
 PROTOCOL_HEADERS_BUILT = interop/wayland/linux-dmabuf-client.h \
-	interop/wayland/linux-dmabuf-server.h interop/wayland/xdg-shell-client.h
+	interop/wayland/linux-dmabuf-server.h tools/xdg-shell-client.h
 SCAN = $(AM_V_GEN)$(MKDIR_P) $(@D) && $(WAYLAND_SCANNER)
 
 interop/wayland/linux-dmabuf-client.h: $(DMABUF_XML)
@@ -15,13 +15,13 @@ interop/wayland/linux-dmabuf-server.h: $(DMABUF_XML)
 	$(SCAN) server-header $(DMABUF_XML) $@
 interop/wayland/linux-dmabuf.c: $(DMABUF_XML)
 	$(SCAN) private-code $(DMABUF_XML) $@
-interop/wayland/xdg-shell-client.h: $(XDG_SHELL_XML)
+tools/xdg-shell-client.h: $(XDG_SHELL_XML)
 	$(SCAN) client-header $(XDG_SHELL_XML) $@
-interop/wayland/xdg-shell.c: $(XDG_SHELL_XML)
+tools/xdg-shell.c: $(XDG_SHELL_XML)
 	$(SCAN) private-code $(XDG_SHELL_XML) $@
 
 BUILT_SOURCES += $(PROTOCOL_HEADERS_BUILT)
-CLEANFILES += $(PROTOCOL_HEADERS_BUILT) interop/wayland/linux-dmabuf.c interop/wayland/xdg-shell.c
+CLEANFILES += $(PROTOCOL_HEADERS_BUILT) interop/wayland/linux-dmabuf.c tools/xdg-shell.c
 # BUILT_SOURCES does nothing for a target that is made by name.
 $(libdxshare_wayland_la_OBJECTS) $(tools_libwindow_la_OBJECTS) \
 	$(tests_wayland_test_wayland_OBJECTS): $(PROTOCOL_HEADERS_BUILT)
@@ -46,7 +46,7 @@ EXTRA_libdxshare_wayland_la_DEPENDENCIES = interop/wayland/dxshare-wayland.map
 
 noinst_LTLIBRARIES += tools/libwindow.la
 tools_libwindow_la_SOURCES = tools/window.c tools/window.h
-nodist_tools_libwindow_la_SOURCES = interop/wayland/xdg-shell.c
+nodist_tools_libwindow_la_SOURCES = tools/xdg-shell.c
 WINDOW_LIBS = tools/libwindow.la libdxshare-wayland.la $(WAYLAND_LIBS)
 
 tools_dxshare_SOURCES += tools/view.c tools/snapshot.c tools/snapshot.h
