@@ -13,7 +13,7 @@ static uint32_t larger(uint32_t a, uint32_t b)
 	return a > b ? a : b;
 }
 
-uint32_t full_mip_chain(const struct shape *shape)
+static uint32_t full_mip_chain(const struct shape *shape)
 {
 	const uint32_t longest = larger(larger(shape->width, shape->height), shape->depth);
 

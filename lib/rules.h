@@ -6,8 +6,6 @@
 
 #define NEEDS_EXTENDED "needs DXS_DEVICE_EXTENDED_SHARING"
 
-uint32_t full_mip_chain(const struct shape *shape);
-
 /* Resolves the defaults, and nothing more. */
 dxs_result shape_from_desc(const struct dxs_resource_desc *desc, struct shape *shape);
 

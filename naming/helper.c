@@ -9,7 +9,6 @@
 #include <errno.h>
 #include <pthread.h>
 #include <semaphore.h>
-#include <signal.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/capability.h>
@@ -128,7 +127,6 @@ static void *helper_main(void *data)
 static dxs_result launch(struct helper *helper)
 {
 	struct epoll_event event = { .events = EPOLLIN };
-	sigset_t all, before;
 
 	helper->epoll = epoll_create1(EPOLL_CLOEXEC);
 	if (helper->epoll < 0)
@@ -139,10 +137,7 @@ static dxs_result launch(struct helper *helper)
 	if (epoll_ctl(helper->epoll, EPOLL_CTL_ADD, helper->wake, &event) < 0)
 		return fail_errno("epoll_ctl");
 
-	sigfillset(&all);
-	pthread_sigmask(SIG_SETMASK, &all, &before);
-	const int error = pthread_create(&helper->thread, NULL, helper_main, helper);
-	pthread_sigmask(SIG_SETMASK, &before, NULL);
+	const int error = thread_start(&helper->thread, helper_main, helper);
 	if (error)
 		return fail_system(DXS_E_OUTOFMEMORY, "pthread_create: %s", strerror(error));
 

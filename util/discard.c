@@ -5,13 +5,13 @@
  * a short-lived thread, with a descriptor table of its own, takes the last reference with it.
  */
 #include "util/discard.h"
+#include "util/process.h"
 
 #include <errno.h>
 #include <fcntl.h>
 #include <linux/close_range.h>
 #include <poll.h>
 #include <pthread.h>
-#include <signal.h>
 #include <sys/socket.h>
 #include <sys/stat.h>
 #include <sys/syscall.h>
@@ -39,14 +39,10 @@ static void discard(int *fd)
 {
 	struct handover handover = { .fd = *fd };
 	const int error = errno;
-	sigset_t all, before;
 	pthread_t thread;
 
 	pthread_barrier_init(&handover.step, NULL, 2);
-	sigfillset(&all);
-	pthread_sigmask(SIG_SETMASK, &all, &before);
-	const bool started = pthread_create(&thread, NULL, exit_with_descriptor, &handover) == 0;
-	pthread_sigmask(SIG_SETMASK, &before, NULL);
+	const bool started = thread_start(&thread, exit_with_descriptor, &handover) == 0;
 
 	if (started)
 		pthread_barrier_wait(&handover.step);
@@ -71,7 +67,8 @@ void fd_close_untrusted(int *fd)
 		discard(fd);
 }
 
-bool fd_silence(int socket)
+/* Stops a connection from receiving. True if nothing is left unread, so that fd_close() is safe. */
+static bool fd_silence(int socket)
 {
 	static const int on = 1;
 	struct msghdr peek = { .msg_flags = 0 };

@@ -1,6 +1,5 @@
 /* SPDX-License-Identifier: MIT */
-/* Ways to close that never block on a socket that a peer has set to linger, however it is nested.
- */
+/* Ways to close that never block on a peer's lingering socket, however it is nested. */
 #pragma once
 
 #include "util/fd.h"
@@ -11,6 +10,3 @@ void fd_close_untrusted(int *fd);
 /* The same, but cheaper, for a Unix socket of our own that a peer may have sent to. */
 void fd_close_connection(int *fd);
 void fd_close_listener(int *fd);
-
-/* Stops a connection from receiving. True if nothing is left unread, so that fd_close() is safe. */
-bool fd_silence(int socket);

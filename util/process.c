@@ -6,7 +6,7 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <poll.h>
-#include <pthread.h>
+#include <signal.h>
 #include <unistd.h>
 
 /* A debugger may hold the child before it has run at all. */
@@ -21,6 +21,17 @@ static unsigned hook_count;
 static unsigned generation;
 static int urgent;
 static int hooks_done[2] = { -1, -1 };
+
+int thread_start(pthread_t *thread, void *(*run)(void *data), void *data)
+{
+	sigset_t all, before;
+
+	sigfillset(&all);
+	pthread_sigmask(SIG_SETMASK, &all, &before);
+	const int error = pthread_create(thread, NULL, run, data);
+	pthread_sigmask(SIG_SETMASK, &before, NULL);
+	return error;
+}
 
 void process_lock(void)
 {

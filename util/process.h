@@ -6,7 +6,11 @@
  */
 #pragma once
 
+#include <pthread.h>
 #include <stdbool.h>
+
+/* pthread_create(), with every signal blocked in the thread: they are the program's to take. */
+int thread_start(pthread_t *thread, void *(*run)(void *data), void *data);
 
 /* Recursive. The helper thread holds it while it runs a callback. Nothing blocks under it. */
 void process_lock(void);
