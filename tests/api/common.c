@@ -3,7 +3,6 @@
 
 #include <fcntl.h>
 #include <poll.h>
-#include <time.h>
 
 void drop_device(struct dxs_device **device)
 {
@@ -214,14 +213,6 @@ void expect_no_event(struct dxs_queue *queue)
 	do
 		assert_result(dxs_queue_next(queue, &SIZED(dxs_event)), DXS_FALSE);
 	while (poll(&ready, 1, MOMENT_MS) == 1);
-}
-
-uint64_t now_ms(void)
-{
-	struct timespec now;
-
-	clock_gettime(CLOCK_MONOTONIC, &now);
-	return (uint64_t)now.tv_sec * 1000 + now.tv_nsec / 1000000;
 }
 
 static void *run_waiter(void *data)

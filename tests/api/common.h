@@ -65,8 +65,6 @@ void assert_cloexec(int fd);
 /* Lets the queue do all that it can, which must give no event. */
 void expect_no_event(struct dxs_queue *queue);
 
-uint64_t now_ms(void);
-
 /* A call that blocks, on a thread of its own. */
 struct waiter {
 	dxs_result (*call)(void *object, uint64_t value);

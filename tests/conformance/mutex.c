@@ -3,7 +3,6 @@
 #include "tests/conformance/conformance.h"
 
 #include <pthread.h>
-#include <time.h>
 
 #define TIMED_OUT .gives = DXS_WAIT_TIMEOUT
 #define ABANDONED .gives = DXS_WAIT_ABANDONED
@@ -71,14 +70,6 @@ CASE("MTX-2 MTX-18 a release hands the texture to the waiter with that key", NEE
 	act(B, RELEASE, 2);
 	act(C, FINISH);
 	act(C, EXPECT, 2);
-}
-
-static int64_t now_ms(void)
-{
-	struct timespec now;
-
-	clock_gettime(CLOCK_MONOTONIC, &now);
-	return (int64_t)now.tv_sec * 1000 + now.tv_nsec / 1000000;
 }
 
 CASE("MTX-7 timeouts are milliseconds, and keys have 64 bits", NEEDS_NOTHING)

@@ -5,21 +5,12 @@
 #include <limits.h>
 #include <poll.h>
 #include <stdio.h>
-#include <time.h>
 #include <unistd.h>
 
 /*
  * Processes get killed in these calls. So none uses an assertion that writes to Check's pipe when
  * it holds: half a message there would garble the test's verdict.
  */
-
-uint64_t now_ms(void)
-{
-	struct timespec now;
-
-	clock_gettime(CLOCK_MONOTONIC, &now);
-	return (uint64_t)now.tv_sec * 1000 + (uint64_t)now.tv_nsec / 1000000;
-}
 
 void expect_punctual(uint64_t start, uint32_t timeout_ms)
 {

@@ -9,8 +9,6 @@
 /* How late a loaded machine may make a call. What a test stalls, it stalls for far longer. */
 #define SLACK_MS 10000
 
-uint64_t now_ms(void);
-
 /* Fails the test if a call that began at start has overrun its timeout. */
 void expect_punctual(uint64_t start, uint32_t timeout_ms);
 

@@ -10,6 +10,7 @@
 #include <sys/prctl.h>
 #include <sys/socket.h>
 #include <sys/wait.h>
+#include <time.h>
 #include <unistd.h>
 
 struct peer peer_start(void (*body)(int socket, const void *data), const void *data)
@@ -81,6 +82,14 @@ void become_user(uid_t user, gid_t extra_group)
 	ck_assert_int_eq(setresuid(user, user, user), 0);
 	/* As after an ordinary login: changing ids had made /proc/self root's. */
 	ck_assert_int_eq(prctl(PR_SET_DUMPABLE, 1), 0);
+}
+
+uint64_t now_ms(void)
+{
+	struct timespec now;
+
+	clock_gettime(CLOCK_MONOTONIC, &now);
+	return (uint64_t)now.tv_sec * 1000 + now.tv_nsec / 1000000;
 }
 
 static int count_entries(const char *path)

@@ -38,6 +38,9 @@ uint64_t hear(int socket);
 /* The primary group has the user's number; extra_group is 0 for none. Needs root. */
 void become_user(uid_t user, gid_t extra_group);
 
+/* The monotonic clock. */
+uint64_t now_ms(void);
+
 int count_descriptors(void);
 int count_threads(void);
 /* Waits for the count: the helper thread closes a connection a moment after it has served it. */
