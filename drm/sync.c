@@ -39,7 +39,7 @@ dxs_result dmabuf_add_fence(int dmabuf, int sync_file, bool write)
 	if (drmIoctl(dmabuf, IMPORT_SYNC_FILE, &request) == 0)
 		return DXS_OK;
 	if (errno == ENOTTY)
-		return DXS_FALSE;
+		return CANNOT_CARRY_FENCE;
 	return errno == EINVAL ? not_a_sync_file(sync_file)
 			       : fail_errno("DMA_BUF_IOCTL_IMPORT_SYNC_FILE");
 }

@@ -14,7 +14,7 @@ enum sync_status {
 /* DXS_E_INVALIDARG if it is not a sync_file. */
 dxs_result sync_file_status(int sync_file, enum sync_status *status);
 
-/* DXS_FALSE, with no report, if the kernel is too old to do it. */
+/* CANNOT_CARRY_FENCE if the kernel is too old to do it. */
 dxs_result dmabuf_add_fence(int dmabuf, int sync_file, bool write);
 /* One fence for all the buffer's readers and writers. */
 dxs_result dmabuf_get_fence(int dmabuf, int *sync_file);

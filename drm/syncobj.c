@@ -58,7 +58,7 @@ dxs_result timeline_point_get_fence(const struct timeline_point *point, int *syn
 	if (drmSyncobjCreate(point->drm_fd, 0, &binary) < 0)
 		return fail_errno("DRM_IOCTL_SYNCOBJ_CREATE");
 	if (drmSyncobjTransfer(point->drm_fd, binary, 0, point->handle, point->value, 0) < 0)
-		result = errno == EINVAL ? DXS_FALSE : fail_errno("DRM_IOCTL_SYNCOBJ_TRANSFER");
+		result = errno == EINVAL ? ABSENT : fail_errno("DRM_IOCTL_SYNCOBJ_TRANSFER");
 	else if (drmSyncobjExportSyncFile(point->drm_fd, binary, sync_file) < 0)
 		result = fail_errno("DRM_IOCTL_SYNCOBJ_HANDLE_TO_FD");
 	drmSyncobjDestroy(point->drm_fd, binary);

@@ -18,7 +18,7 @@ void timeline_point_finish(struct timeline_point *point);
 
 dxs_result timeline_point_signal(const struct timeline_point *point);
 
-/* DXS_FALSE, with no report, if no work has been submitted for the point. */
+/* ABSENT if no work has been submitted for the point. */
 dxs_result timeline_point_get_fence(const struct timeline_point *point, int *sync_file);
 /* An eventfd that becomes readable once work has been submitted. Needs Linux 6.6. */
 dxs_result timeline_point_watch(const struct timeline_point *point, int *event_fd);

@@ -3,6 +3,7 @@
 #pragma once
 
 #include "util/base.h"
+#include "util/process.h"
 #include "util/report.h"
 
 #define REQUIRE_OR(argument, result)                                                               \

@@ -1,10 +1,10 @@
 /* SPDX-License-Identifier: MIT */
 #include "lib/device.h"
 #include "lib/arguments.h"
-#include "lib/backend.h"
-#include "lib/handles.h"
-#include "naming/helper.h"
+#include "lib/sharing/handle-table.h"
+#include "lib/storage/backend.h"
 #include "naming/identity.h"
+#include "util/helper.h"
 
 #include <gbm.h>
 #include <stdlib.h>
@@ -59,6 +59,8 @@ static dxs_result create(struct source source, const struct dxs_device_options *
 		return fail_memory();
 	device->refs = 1;
 	pthread_mutex_init(&device->lock, NULL);
+	list_init(&device->other_gpus);
+	list_init(&device->mappings);
 	gpu_init(&device->gpu);
 	/* So that the thread is not started and ended for each name or wait. */
 	helper_hold();
@@ -68,13 +70,14 @@ static dxs_result create(struct source source, const struct dxs_device_options *
 		device_unref(device);
 		return result;
 	}
-	handles_adopt_inherited();
+	handle_table_adopt_inherited();
 	*out = device;
 	return DXS_OK;
 }
 
 dxs_result dxs_device_create(const struct dxs_device_options *options, struct dxs_device **device)
 {
+	NOT_CANCELLABLE;
 	REQUIRE(device);
 	*device = NULL;
 	return create((struct source){ -1, NULL }, options, device);
@@ -83,6 +86,7 @@ dxs_result dxs_device_create(const struct dxs_device_options *options, struct dx
 dxs_result dxs_device_create_from_fd(int drm_fd, const struct dxs_device_options *options,
 				     struct dxs_device **device)
 {
+	NOT_CANCELLABLE;
 	REQUIRE(device);
 	*device = NULL;
 	if (drm_fd < 0)
@@ -94,6 +98,7 @@ dxs_result dxs_device_create_from_gbm(struct gbm_device *gbm,
 				      const struct dxs_device_options *options,
 				      struct dxs_device **device)
 {
+	NOT_CANCELLABLE;
 	REQUIRE(device);
 	*device = NULL;
 	REQUIRE(gbm);
@@ -110,9 +115,7 @@ void device_unref(struct dxs_device *device)
 {
 	if (!device || !ref_put(&device->refs))
 		return;
-	for (struct other_gpu *other = LIST_FIRST(&device->other_gpus), *next; other;
-	     other = next) {
-		next = LIST_NEXT(other, link);
+	list_for_each(struct other_gpu, other, &device->other_gpus, link) {
 		gpu_finish(&other->gpu);
 		free(other);
 	}
@@ -124,6 +127,7 @@ void device_unref(struct dxs_device *device)
 
 void dxs_device_destroy(struct dxs_device *device)
 {
+	NOT_CANCELLABLE;
 	device_unref(device);
 }
 
@@ -146,14 +150,12 @@ dxs_result dxs_device_get_info(struct dxs_device *device, struct dxs_device_info
 
 static dxs_result get_other_gpu(struct dxs_device *device, uint64_t drm_device, struct gpu **gpu)
 {
-	struct other_gpu *other;
-
-	LIST_FOREACH(other, &device->other_gpus, link) {
+	list_for_each(struct other_gpu, other, &device->other_gpus, link) {
 		*gpu = &other->gpu;
 		if (other->gpu.node.device == drm_device)
 			return DXS_OK;
 	}
-	other = malloc(sizeof(*other));
+	struct other_gpu *other = malloc(sizeof(*other));
 	if (!other)
 		return fail_memory();
 	gpu_init(&other->gpu);
@@ -163,7 +165,7 @@ static dxs_result get_other_gpu(struct dxs_device *device, uint64_t drm_device, 
 		free(other);
 		return result;
 	}
-	LIST_INSERT_HEAD(&device->other_gpus, other, link);
+	list_append(&device->other_gpus, &other->link);
 	*gpu = &other->gpu;
 	return DXS_OK;
 }

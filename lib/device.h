@@ -3,13 +3,13 @@
 
 #include "gbm/gpu.h"
 #include "naming/table.h"
+#include "util/list.h"
 
 #include <dxshare/device.h>
-#include <sys/queue.h>
 
 struct other_gpu {
 	struct gpu gpu;
-	LIST_ENTRY(other_gpu) link;
+	struct list link;
 };
 
 struct dxs_device {
@@ -22,9 +22,9 @@ struct dxs_device {
 	struct gpu gpu; /* may have no node */
 	struct table table;
 
-	pthread_mutex_t lock;		   /* for the lists */
-	LIST_HEAD(, other_gpu) other_gpus; /* opened to map buffers that came from them */
-	LIST_HEAD(, open_mapping) mappings;
+	pthread_mutex_t lock;	/* for the lists */
+	struct list other_gpus; /* opened to map buffers that came from them */
+	struct list mappings;
 };
 
 struct dxs_device *device_ref(struct dxs_device *device);

@@ -1,8 +1,8 @@
 /* SPDX-License-Identifier: MIT */
 #include "lib/object.h"
 #include "drm/memory.h"
-#include "lib/layout.h"
-#include "lib/rules.h"
+#include "lib/direct3d/rules.h"
+#include "lib/storage/layout.h"
 #include "util/fd.h"
 #include "util/report.h"
 

@@ -6,8 +6,8 @@
 #pragma once
 
 #include "lib/description.h"
-#include "lib/page.h"
 #include "naming/share.h"
+#include "sync/page.h"
 
 struct object {
 	atomic_uint refs;

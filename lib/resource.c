@@ -1,9 +1,9 @@
 /* SPDX-License-Identifier: MIT */
 #include "lib/resource.h"
 #include "lib/arguments.h"
-#include "lib/layout.h"
-#include "lib/mutex.h"
-#include "lib/rules.h"
+#include "lib/direct3d/rules.h"
+#include "lib/storage/layout.h"
+#include "lib/waiting/mutex.h"
 
 #include <drm_fourcc.h>
 #include <stdlib.h>
@@ -128,6 +128,7 @@ dxs_result dxs_resource_create_with_modifiers(struct dxs_device *device,
 					      const struct dxs_subresource_data *initial_data,
 					      struct dxs_resource **resource)
 {
+	NOT_CANCELLABLE;
 	struct description description = { 0 };
 	struct dxs_resource_desc ours;
 	struct dxs_resource *created;
@@ -158,6 +159,7 @@ dxs_result dxs_resource_create(struct dxs_device *device, const struct dxs_resou
 			       const struct dxs_subresource_data *initial_data,
 			       struct dxs_resource **resource)
 {
+	NOT_CANCELLABLE;
 	return dxs_resource_create_with_modifiers(device, desc, NULL, 0, initial_data, resource);
 }
 
@@ -172,6 +174,7 @@ void resource_unref(struct dxs_resource *resource)
 
 void dxs_resource_destroy(struct dxs_resource *resource)
 {
+	NOT_CANCELLABLE;
 	if (!resource)
 		return;
 	resource_unmap_all(resource);

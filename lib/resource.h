@@ -1,8 +1,8 @@
 /* SPDX-License-Identifier: MIT */
 #pragma once
 
-#include "lib/backend.h"
 #include "lib/object.h"
+#include "lib/storage/allocate.h"
 
 #include <dxshare/handle.h>
 

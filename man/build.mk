@@ -1,30 +1,5 @@
 dist_man_MANS += \
-	man/dxs_d3d9_create_resource.3 \
-	man/dxs_device_create.3 \
-	man/dxs_device_get_info.3 \
-	man/dxs_dxgi_create_surface.3 \
-	man/dxs_fence_create.3 \
-	man/dxs_fence_signal.3 \
-	man/dxs_fence_signal_after_syncobj.3 \
-	man/dxs_format_to_fourcc.3 \
-	man/dxs_handle_close.3 \
-	man/dxs_handle_send.3 \
 	man/dxs_last_error.3 \
-	man/dxs_mutex_acquire.3 \
-	man/dxs_name_enumerate.3 \
-	man/dxs_name_generate.3 \
-	man/dxs_namespace_create.3 \
-	man/dxs_queue_acquire.3 \
-	man/dxs_queue_create.3 \
-	man/dxs_queue_watch_names.3 \
-	man/dxs_resource_create.3 \
-	man/dxs_resource_create_shared_handle.3 \
-	man/dxs_resource_export.3 \
-	man/dxs_resource_get_desc.3 \
-	man/dxs_resource_get_legacy_handle.3 \
-	man/dxs_resource_import.3 \
-	man/dxs_resource_map.3 \
-	man/dxs_resource_open.3 \
 	man/dxs_version.3
 
 # Automake leaves out of the tarball the pages of parts that are not being built.

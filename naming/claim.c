@@ -14,7 +14,7 @@
 #define LISTEN_BACKLOG 512
 #define SWEEP_LIVE_LIMIT 64
 
-/* DXS_OK with the slot locked; DXS_FALSE if it is not ours to use; PENDING if it is contended. */
+/* DXS_OK with the slot locked; NOT_OURS; PENDING if it is contended. */
 static dxs_result take_slot(int dir, const struct table_file *file, int *entry)
 {
 	const int flags = O_RDWR | O_CLOEXEC | O_NOFOLLOW | O_NONBLOCK | O_NOCTTY;
@@ -30,17 +30,17 @@ static dxs_result take_slot(int dir, const struct table_file *file, int *entry)
 	if (fd < 0)
 		fd = openat(dir, file->name, flags);
 	if (fd < 0)
-		return errno == ENOENT ? PENDING : DXS_FALSE;
+		return errno == ENOENT ? PENDING : NOT_OURS;
 
 	if (fstat(fd, &st) < 0 || !S_ISREG(st.st_mode) || st.st_uid != geteuid())
-		return DXS_FALSE;
+		return NOT_OURS;
 	if (!fd_lock(fd, F_WRLCK, 0, LOCK_CLAIMED))
 		return errno == EAGAIN ? PENDING : fail_errno("locking table entry %s", file->name);
 	if (fstat(fd, &st) < 0 || st.st_nlink == 0)
 		return PENDING; /* reaped before we had the lock */
 	if (unlinkat(dir, table_socket_file(file).name, 0) < 0 && errno != ENOENT) {
 		unlinkat(dir, file->name, 0);
-		return DXS_FALSE;
+		return NOT_OURS;
 	}
 	*entry = fd_take(&fd);
 	return DXS_OK;
@@ -113,21 +113,21 @@ static dxs_result attempt(int dir, const struct claim_request *request, int *ent
 {
 	const uint64_t hash = table_hash(request->key->text);
 	const int slots = table_slots(request->key->area);
-	dxs_result result = DXS_FALSE;
+	dxs_result result = NOT_OURS;
 	bool contended = false;
 	struct table_file file;
 	int slot = -1;
 
-	while (result == DXS_FALSE && ++slot < slots) {
+	while (result == NOT_OURS && ++slot < slots) {
 		file = table_entry_file(hash, slot);
 		result = take_slot(dir, &file, entry);
 		/* It may be a stranger's read lock, which must cost only this slot. */
 		if (result == PENDING) {
 			contended = true;
-			result = DXS_FALSE;
+			result = NOT_OURS;
 		}
 	}
-	if (result == DXS_FALSE) {
+	if (result == NOT_OURS) {
 		TRY(check_rivals(dir, request, -1));
 		return contended ? PENDING
 				 : fail_peer(DXS_E_ACCESSDENIED,
@@ -154,7 +154,7 @@ static dxs_result count_live(void *data, const struct entry *entry)
 	unsigned *live = data;
 
 	(void)entry;
-	return ++*live < SWEEP_LIVE_LIMIT ? DXS_OK : DXS_FALSE;
+	return ++*live < SWEEP_LIVE_LIMIT ? DXS_OK : SEEN_ENOUGH;
 }
 
 /* Killed processes leave files behind. Each device clears them once, without wading far. */

@@ -50,7 +50,7 @@ static dxs_result denied(const struct lookup *lookup)
 static dxs_result check_entry(const struct lookup *lookup, const struct entry *entry)
 {
 	if (entry->state != ENTRY_LIVE)
-		return DXS_FALSE;
+		return ABSENT;
 	if (entry->record.header.magic == RECORD_MAGIC &&
 	    entry->record.header.min_version > FORMAT_VERSION)
 		return fail_peer(DXS_ERROR_UNSUPPORTED,
@@ -60,7 +60,7 @@ static dxs_result check_entry(const struct lookup *lookup, const struct entry *e
 		return fail_peer(DXS_E_INVALIDARG, "the table entry of \"%s\" is malformed",
 				 lookup->name);
 	if (strcmp(entry->record.key, lookup->key.text) != 0)
-		return DXS_FALSE;
+		return ABSENT;
 	if (lookup->insist &&
 	    (entry->owner != lookup->publisher || !identity_is_known(entry->owner)))
 		return fail_peer(DXS_E_ACCESSDENIED, "\"%s\" was published by user %u, not by %u",
@@ -119,7 +119,7 @@ static dxs_result read_answer(struct lookup *lookup, struct share *share)
 	struct packet packet;
 	const dxs_result result = packet_receive(lookup->socket, false, 0, &packet);
 
-	if (result == DXS_FALSE || (result == DXS_OK && packet.message.type == MESSAGE_BUSY))
+	if (result == HUNG_UP || (result == DXS_OK && packet.message.type == MESSAGE_BUSY))
 		return start_over(lookup);
 	TRY(result);
 	if (packet.message.type == MESSAGE_DENIED)
@@ -143,7 +143,7 @@ dxs_result lookup_step(struct lookup *lookup, struct share *share)
 		result = read_answer(lookup, share);
 		fork_guard_leave();
 	}
-	if (result == DXS_FALSE && lookup->patient) {
+	if (result == ABSENT && lookup->patient) {
 		if (deadline_passed(lookup->deadline))
 			return fail_peer(
 				DXS_ERROR_NOT_FOUND,

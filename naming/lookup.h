@@ -25,7 +25,7 @@ struct lookup {
 void lookup_init(struct lookup *lookup, struct table *table, uint32_t timeout_ms);
 void lookup_finish(struct lookup *lookup);
 
-/* DXS_FALSE, with no report, if there is no such name and the lookup is not patient. */
+/* ABSENT if there is no such name and the lookup is not patient. */
 dxs_result lookup_step(struct lookup *lookup, struct share *share);
 
 /* Steps until there is an outcome. */

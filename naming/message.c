@@ -133,11 +133,11 @@ dxs_result packet_receive(int socket, bool stream, int flags, struct packet *pac
 	if (size < 0 && errno == EAGAIN)
 		return PENDING;
 	if (size < 0)
-		return errno == ECONNRESET ? DXS_FALSE : fail_errno("recvmsg");
+		return errno == ECONNRESET ? HUNG_UP : fail_errno("recvmsg");
 
 	const unsigned fd_count = collect_fds(&header, packet);
 	if (size == 0 && fd_count == 0)
-		return DXS_FALSE;
+		return HUNG_UP;
 	if (stream)
 		size = read_rest(socket, bytes, size);
 

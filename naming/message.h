@@ -63,7 +63,7 @@ dxs_result message_parse(const void *bytes, size_t size, unsigned fd_count,
 
 /* Neither blocks: PENDING means that the socket is not ready. */
 dxs_result packet_send(int socket, const struct packet *packet);
-/* DXS_FALSE, with no report, if the peer has hung up. flags is 0 or MSG_PEEK. */
+/* HUNG_UP if the peer has hung up. flags is 0 or MSG_PEEK. */
 dxs_result packet_receive(int socket, bool stream, int flags, struct packet *packet);
 
 /* Closes the descriptors of a received packet. */

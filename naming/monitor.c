@@ -2,13 +2,13 @@
 #include "naming/monitor.h"
 #include "util/clock.h"
 #include "util/fd.h"
+#include "util/list.h"
 #include "util/report.h"
 
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/inotify.h>
-#include <sys/queue.h>
 #include <unistd.h>
 
 #define AREAS (AREA_GLOBAL + 1)
@@ -29,14 +29,14 @@ struct item {
 	uint64_t instance;
 	uint32_t tag;
 	uid_t owner;
-	TAILQ_ENTRY(item) link;
+	struct list link;
 };
 
 struct monitor {
 	struct table *table;
 	int inotify;
 	int watches[AREAS]; /* -1 for an area that is not followed */
-	TAILQ_HEAD(, item) items;
+	struct list items;
 };
 
 struct marking {
@@ -48,19 +48,21 @@ struct marking {
 static dxs_result mark(void *data, const struct table_file *file, uint64_t hash)
 {
 	const struct marking *marking = data;
-	struct item *item;
+	struct item *item = NULL;
 
-	TAILQ_FOREACH(item, &marking->monitor->items, link) {
-		if (item->hash == hash && item->area == marking->area &&
-		    !strcmp(item->file.name, file->name))
+	list_for_each(struct item, known, &marking->monitor->items, link) {
+		if (known->hash == hash && known->area == marking->area &&
+		    !strcmp(known->file.name, file->name)) {
+			item = known;
 			break;
+		}
 	}
 	if (!item) {
 		item = malloc(sizeof(*item));
 		if (!item)
 			return fail_memory();
 		*item = (struct item){ .area = marking->area, .file = *file, .hash = hash };
-		TAILQ_INSERT_TAIL(&marking->monitor->items, item, link);
+		list_append(&marking->monitor->items, &item->link);
 	}
 	item->look_at = 0;
 	item->rechecks = 0;
@@ -71,9 +73,7 @@ static dxs_result mark(void *data, const struct table_file *file, uint64_t hash)
 /* At the start, and after events were lost. */
 static dxs_result mark_all(struct monitor *monitor)
 {
-	struct item *item;
-
-	TAILQ_FOREACH(item, &monitor->items, link)
+	list_for_each(struct item, item, &monitor->items, link)
 		item->look_at = 0;
 	for (enum table_area area = 0; area < AREAS; area++) {
 		struct marking marking = { monitor, area, false };
@@ -115,7 +115,7 @@ dxs_result monitor_create(struct table *table, unsigned areas, struct monitor **
 	if (!monitor)
 		return fail_memory();
 	monitor->table = table;
-	TAILQ_INIT(&monitor->items);
+	list_init(&monitor->items);
 
 	const dxs_result result = start(monitor, areas);
 	if (result == DXS_OK)
@@ -129,8 +129,7 @@ void monitor_destroy(struct monitor *monitor)
 {
 	if (!monitor)
 		return;
-	for (struct item *item = TAILQ_FIRST(&monitor->items), *next; item; item = next) {
-		next = TAILQ_NEXT(item, link);
+	list_for_each(struct item, item, &monitor->items, link) {
 		free(item->key);
 		free(item);
 	}
@@ -215,8 +214,7 @@ dxs_result monitor_next(struct monitor *monitor, struct monitor_change *change, 
 
 	TRY(read_events(monitor));
 	*wake_at = NEVER;
-	for (struct item *item = TAILQ_FIRST(&monitor->items), *next; item; item = next) {
-		next = TAILQ_NEXT(item, link);
+	list_for_each(struct item, item, &monitor->items, link) {
 		if (item->look_at <= now) {
 			const dxs_result result = look(monitor, item, change);
 
@@ -226,7 +224,7 @@ dxs_result monitor_next(struct monitor *monitor, struct monitor_change *change, 
 		if (item->key) {
 			*wake_at = earlier(*wake_at, item->look_at);
 		} else {
-			TAILQ_REMOVE(&monitor->items, item, link);
+			list_remove(&item->link);
 			free(item);
 		}
 	}

@@ -1,10 +1,10 @@
 /* SPDX-License-Identifier: MIT */
 #include "naming/publication.h"
 #include "naming/entry.h"
-#include "naming/helper.h"
 #include "naming/reply.h"
 #include "util/clock.h"
 #include "util/discard.h"
+#include "util/helper.h"
 #include "util/process.h"
 #include "util/report.h"
 
@@ -26,10 +26,10 @@ struct publication {
 	bool contagious;
 	struct bundle bundle;
 	struct access_list access;
-	LIST_ENTRY(publication) link;
+	struct list link;
 };
 
-static LIST_HEAD(, publication) publications;
+static struct list publications = LIST_OF_NONE(publications);
 
 void publication_pack(const struct publication *publication, const struct bundle *bundle,
 		      uint32_t rights, struct packet *packet)
@@ -119,7 +119,7 @@ static void on_connection(struct helper_source *source, uint32_t events)
 static int withdraw(struct publication *publication)
 {
 	helper_set_timer(&publication->pause, NEVER);
-	LIST_REMOVE(publication, link);
+	list_remove(&publication->link);
 	fork_count_urgent(-1);
 	return fd_take(&publication->entry);
 }
@@ -127,8 +127,7 @@ static int withdraw(struct publication *publication)
 /* A child has no helper thread to answer with, and must not keep its parent's names alive. */
 FORK_HOOK(forget_publications)
 {
-	while (!LIST_EMPTY(&publications)) {
-		struct publication *publication = LIST_FIRST(&publications);
+	list_for_each(struct publication, publication, &publications, link) {
 		int entry = withdraw(publication);
 
 		fd_close(&entry);
@@ -176,7 +175,7 @@ dxs_result publication_adopt(int *listener, int *entry, const struct publication
 	process_lock();
 	const dxs_result result = helper_add(&publication->listener);
 	if (result == DXS_OK) {
-		LIST_INSERT_HEAD(&publications, publication, link);
+		list_append(&publications, &publication->link);
 		fork_count_urgent(1);
 	}
 	process_unlock();

@@ -1,8 +1,8 @@
 /* SPDX-License-Identifier: MIT */
 #include "naming/reply.h"
-#include "naming/helper.h"
 #include "util/clock.h"
 #include "util/discard.h"
+#include "util/helper.h"
 #include "util/report.h"
 
 #include <linux/sockios.h>

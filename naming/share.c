@@ -100,7 +100,7 @@ dxs_result share_receive(int socket, uint64_t deadline, struct share *share)
 			return fail_peer(DXS_ERROR_WAIT_TIMEOUT, "no handle arrived in time");
 		poll_until(socket, POLLIN, deadline);
 	}
-	if (result == DXS_FALSE)
+	if (result == HUNG_UP)
 		return fail_peer(DXS_E_FAIL, "the peer closed the socket without sending a handle");
 	return result;
 }
@@ -162,7 +162,7 @@ dxs_result share_peek(int parcel, struct share *share)
 		return fail(DXS_E_INVALIDARG, "descriptor %d is not an exported handle", parcel);
 
 	const dxs_result result = receive_now(parcel, false, MSG_PEEK, share);
-	if (result == PENDING || result == DXS_FALSE)
+	if (result == PENDING || result == HUNG_UP)
 		return fail_peer(DXS_E_INVALIDARG, "the exported handle has been emptied");
 	return result;
 }

@@ -70,7 +70,7 @@ static dxs_result open_user_area(struct table *table, bool create, int *dir)
 	AUTO_CLOSE int fd = open(path, OPEN_FOLDER | O_NOFOLLOW);
 	if (fd < 0 && errno == ENOENT) {
 		if (!create)
-			return DXS_FALSE;
+			return ABSENT;
 		if (mkdir(path, 0700) < 0 && errno != EEXIST)
 			return fail_errno("mkdir %s", path);
 		fd = open(path, OPEN_FOLDER | O_NOFOLLOW);

@@ -46,7 +46,7 @@ struct table_file {
 dxs_result table_init(struct table *table, const char *base);
 void table_finish(struct table *table);
 
-/* DXS_FALSE, with no report, if the folder is missing and create is false. */
+/* ABSENT if the folder is missing and create is false. */
 dxs_result table_open_area(struct table *table, enum table_area area, bool create, int *dir);
 
 static inline unsigned table_slots(enum table_area area)

@@ -33,6 +33,19 @@ int thread_start(pthread_t *thread, void *(*run)(void *data), void *data)
 	return error;
 }
 
+int cancellation_disable(void)
+{
+	int state;
+
+	pthread_setcancelstate(PTHREAD_CANCEL_DISABLE, &state);
+	return state;
+}
+
+void cancellation_restore(const int *state)
+{
+	pthread_setcancelstate(*state, NULL);
+}
+
 void process_lock(void)
 {
 	if (depth++ == 0)

@@ -12,6 +12,17 @@
 /* pthread_create(), with every signal blocked in the thread: they are the program's to take. */
 int thread_start(pthread_t *thread, void *(*run)(void *data), void *data);
 
+int cancellation_disable(void);
+void cancellation_restore(const int *state);
+
+/*
+ * No public call is a cancellation point, since it would end with locks held and descriptors open.
+ * Each that can reach one of libc's begins with this, which lasts until the end of the block.
+ */
+#define NOT_CANCELLABLE                                                                            \
+	__attribute__((cleanup(cancellation_restore), unused)) const int cancel_state =            \
+		cancellation_disable()
+
 /* Recursive. The helper thread holds it while it runs a callback. Nothing blocks under it. */
 void process_lock(void);
 void process_unlock(void);

@@ -8,6 +8,11 @@
 
 dxs_result random_bytes(void *bytes, size_t size)
 {
+	ssize_t got;
+
 	/* Requests of up to 256 bytes are never cut short. */
-	return TEMP_FAILURE_RETRY(getrandom(bytes, size, 0)) < 0 ? fail_errno("getrandom") : DXS_OK;
+	do
+		got = getrandom(bytes, size, 0);
+	while (got < 0 && errno == EINTR);
+	return got < 0 ? fail_errno("getrandom") : DXS_OK;
 }

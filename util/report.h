@@ -6,8 +6,13 @@
 
 #define REPORT_SIZE 1280
 
-/* Not an outcome: the operation needs another step. Never reaches the caller. */
-#define PENDING ((dxs_result)0x103)
+/* Results that are neither success nor failure. They come with no sentence, and stay inside. */
+#define PENDING ((dxs_result)0x103)	       /* the operation needs another step */
+#define ABSENT ((dxs_result)0x104)	       /* what was looked for is not there */
+#define NOT_OURS ((dxs_result)0x105)	       /* it belongs to another user */
+#define HUNG_UP ((dxs_result)0x106)	       /* the peer has closed the socket */
+#define CANNOT_CARRY_FENCE ((dxs_result)0x107) /* a memfd, or a dma-buf before Linux 6.0 */
+#define SEEN_ENOUGH ((dxs_result)0x108)	       /* a visitor ends the walk */
 
 /* These yield the result themselves, so that compilers and analysers can see that it is not OK. */
 #define fail_as(fault, result, ...) (dxs_report(fault, result, __VA_ARGS__), (result))

@@ -4,27 +4,12 @@ TESTS += tests/api/api tests/api/headers tests/api/headers-cxx
 
 tests_api_api_SOURCES = \
 	tests/api/arguments.c \
-	tests/api/common.c \
-	tests/api/common.h \
-	tests/api/device.c \
-	tests/api/dmabuf.c \
-	tests/api/encoding.c \
-	tests/api/fence.c \
-	tests/api/format.c \
-	tests/api/gpu-order.c \
-	tests/api/handle.c \
-	tests/api/helper.c \
-	tests/api/inherit.c \
-	tests/api/legacy.c \
-	tests/api/map.c \
-	tests/api/mutex.c \
-	tests/api/name.c \
-	tests/api/pitfalls.c \
-	tests/api/queue.c \
-	tests/api/report.c \
-	tests/api/resource.c \
-	tests/api/syncobj.c \
-	tests/api/watch.c
+	tests/api/common.c tests/api/common.h \
+	tests/api/report.c
+include tests/api/direct3d/build.mk
+include tests/api/sharing/build.mk
+include tests/api/storage/build.mk
+include tests/api/waiting/build.mk
 tests_api_api_LDADD = $(SUITE_LIBS) $(CAP_LIBS)
 tests_api_api_LDFLAGS = $(SUITE_LINK)
 EXTRA_tests_api_api_DEPENDENCIES = tests/api/heir$(EXEEXT)

@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: MIT */
 /* A peer that sends false descriptions and wrong descriptors, or speaks a newer format. */
-#include "lib/page.h"
+#include "sync/page.h"
 #include "tests/faults/census.h"
 #include "tests/faults/chance.h"
 #include "tests/faults/forger.h"

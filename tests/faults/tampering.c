@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: MIT */
 /* A peer that was given an object in good faith, and misuses its descriptors. */
-#include "lib/page.h"
+#include "sync/page.h"
 #include "tests/faults/chance.h"
 #include "tests/faults/forger.h"
 

@@ -3,8 +3,8 @@
  * The checks on an arriving message: whatever they let through, every texel lies in its buffer.
  * The input is XORed onto a good arrival, so the search starts inside the format with no corpus.
  */
-#include "lib/layout.h"
 #include "lib/object.h"
+#include "lib/storage/layout.h"
 #include "tests/fuzz/fuzz.h"
 
 #include <dxshare/format.h>

@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: MIT */
 /* Names, their encodings and table entries, with glibc's iconv() as the judge of Unicode. */
-#include "lib/name.h"
+#include "lib/sharing/name.h"
 #include "naming/entry.h"
 #include "tests/fuzz/fuzz.h"
 

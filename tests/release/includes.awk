@@ -4,17 +4,21 @@
 
 BEGIN {
 	may["include"] = ""
-	may["util"] = ""
+	may["util"] = "libcap"
 	may["drm"] = "util libdrm"
 	may["gbm"] = "util drm libdrm libgbm"
+	may["sync"] = "util drm libdrm"
 	may["naming"] = "util libcap"
-	may["lib"] = "util drm gbm naming libdrm libgbm"
-	may["interop/com"] = ""
+	may["lib"] = "util drm gbm sync naming libdrm libgbm"
+	may["interop/direct3d"] = "libdrm"
+	may["interop/com"] = "interop/direct3d libdrm"
+	may["interop/dxvk"] = "interop/common interop/direct3d libdrm"
 	may["interop/common"] = "libdrm"
 	may["interop/egl"] = "interop/common libdrm"
 	may["interop/vulkan"] = "interop/common libdrm"
 	may["interop/wayland"] = "interop/common libdrm"
-	may["tools"] = "libdrm"
+	may["plugins"] = "libdrm"
+	may["tools"] = "libdrm libgbm"
 	may["examples"] = "libdrm libgbm"
 }
 
@@ -34,7 +38,7 @@ function layer(path, part) {
 		to = "libgbm"
 	else if (header == "sys/capability.h")
 		to = "libcap"
-	else if (header ~ /^dxshare\/(com|egl|vulkan|wayland)\.h/ && from !~ /^(interop|tools|examples)/)
+	else if (header ~ /^dxshare\/(com|dxvk|egl|vulkan|wayland)\.h/ && from !~ /^(interop|plugins|tools|examples)/)
 		to = "interop"
 	else
 		next

@@ -1,0 +1,7 @@
+libdxshare_core_la_SOURCES += \
+	drm/gem.c drm/gem.h \
+	drm/memory.c drm/memory.h \
+	drm/node.c drm/node.h \
+	drm/planes.c \
+	drm/sync.c drm/sync.h \
+	drm/syncobj.c drm/syncobj.h

@@ -1,0 +1,250 @@
+/* SPDX-License-Identifier: MIT */
+/* Allocating a resource's memory, on the first back end that can hold it. */
+#include "lib/storage/allocate.h"
+#include "drm/memory.h"
+#include "lib/direct3d/format.h"
+#include "lib/storage/layout.h"
+#include "util/fd.h"
+#include "util/report.h"
+
+#include <drm_fourcc.h>
+#include <stdlib.h>
+#include <sys/mman.h>
+
+/* A packed layout goes into an image of this stride, whose rows mean nothing. */
+#define BLOB_STRIDE 16384
+/* Beyond that many rows, drivers refuse; the stride grows instead. */
+#define BLOB_MAX_ROWS 16384
+
+const char *dxs_backend_name(uint32_t backend)
+{
+	static const char *const names[] = {
+		"auto", "gbm", "dumb", "udmabuf", "memfd", "imported"
+	};
+
+	return backend < ARRAY_SIZE(names) ? names[backend] : "unknown";
+}
+
+static bool lists(struct modifier_list list, uint64_t modifier)
+{
+	for (uint32_t i = 0; i < list.count; i++) {
+		if (list.modifiers[i] == modifier)
+			return true;
+	}
+	return false;
+}
+
+static bool allows_linear(struct modifier_list list)
+{
+	return !list.count || lists(list, DRM_FORMAT_MOD_LINEAR);
+}
+
+/* A linear buffer that another GPU can import has the library's padding, not just the driver's. */
+static void pad(const struct gpu *gpu, const struct format *format, struct gpu_request *request)
+{
+	/* There the host's texture has the size that we ask for, and would be sampled whole. */
+	if (drm_node_is_paravirtual(&gpu->node))
+		return;
+	request->width = round_up(request->width, STRIDE_ALIGNMENT / format->bytes);
+	request->height = round_up(request->height, ROW_ALIGNMENT);
+}
+
+/* Given a list, some drivers ignore it and report no modifier. */
+static dxs_result try_gbm(struct gpu *gpu, const struct gpu_request *request,
+			  struct modifier_list list, struct dxs_planes *planes)
+{
+	TRY(gpu_allocate(gpu, request, planes));
+	if (!list.count || lists(list, planes->modifier))
+		return DXS_OK;
+	dxs_planes_close(planes);
+	return fail_system(DXS_ERROR_UNSUPPORTED, "GBM on %s gave none of the modifiers listed",
+			   gpu->node.path);
+}
+
+static dxs_result try_gbm_tiled(struct gpu *gpu, struct gpu_request request,
+				struct modifier_list list, struct dxs_planes *planes)
+{
+	uint64_t *tiled = calloc(list.count, sizeof(*tiled));
+
+	if (!tiled)
+		return fail_memory();
+	for (uint32_t i = 0; i < list.count; i++) {
+		if (list.modifiers[i] != DRM_FORMAT_MOD_INVALID &&
+		    list.modifiers[i] != DRM_FORMAT_MOD_LINEAR)
+			tiled[request.modifier_count++] = list.modifiers[i];
+	}
+	request.modifiers = tiled;
+
+	const dxs_result result = request.modifier_count ? try_gbm(gpu, &request, list, planes)
+							 : DXS_ERROR_UNSUPPORTED;
+	free(tiled);
+	return result;
+}
+
+/* Tiled if the list allows, else linear, else in the driver's implicit layout. */
+static dxs_result allocate_gbm_image(struct gpu *gpu, const struct shape *shape,
+				     const struct format *format, struct modifier_list list,
+				     struct allocation *allocation)
+{
+	static const uint64_t linear = DRM_FORMAT_MOD_LINEAR;
+	struct gpu_request request = {
+		shape->width, shape->height, format->fourcc, false, NULL, 0
+	};
+	struct dxs_planes *planes = &allocation->planes;
+	dxs_result result = DXS_ERROR_UNSUPPORTED;
+
+	allocation->flags = STORAGE_DRIVER;
+	if (list.count)
+		result = try_gbm_tiled(gpu, request, list, planes);
+	if (result == DXS_ERROR_UNSUPPORTED && allows_linear(list)) {
+		struct gpu_request padded = request;
+
+		pad(gpu, format, &padded);
+		padded.modifiers = &linear;
+		padded.modifier_count = 1;
+		result = try_gbm(gpu, &padded, (struct modifier_list){ &linear, 1 }, planes);
+		if (result == DXS_ERROR_UNSUPPORTED) {
+			padded.modifier_count = 0;
+			padded.linear = true;
+			result = try_gbm(gpu, &padded, list, planes);
+		}
+		if (result == DXS_OK && !drm_node_is_paravirtual(&gpu->node))
+			allocation->flags |= STORAGE_MAPPABLE;
+	}
+	if (result == DXS_ERROR_UNSUPPORTED && lists(list, DRM_FORMAT_MOD_INVALID)) {
+		/* Whatever it reports, the caller will import without a modifier. */
+		result = gpu_allocate(gpu, &request, planes);
+		if (result == DXS_OK && !lists(list, planes->modifier) && planes->count == 1)
+			planes->modifier = DRM_FORMAT_MOD_INVALID;
+	}
+	return result;
+}
+
+/* Bytes for a packed layout, in a linear buffer that passes for an image. */
+static dxs_result allocate_gbm_blob(struct gpu *gpu, uint32_t stride, uint32_t rows, int *fd)
+{
+	const struct gpu_request request = { stride / 4, rows, DRM_FORMAT_ARGB8888, true, NULL, 0 };
+	struct dxs_planes planes;
+
+	TRY(gpu_allocate(gpu, &request, &planes));
+	*fd = fd_take(&planes.fd[0]);
+	dxs_planes_close(&planes);
+
+	/* Video memory may be out of the CPU's reach, and no driver can map a packed layout. */
+	void *probe = mmap(NULL, 1, PROT_READ | PROT_WRITE, MAP_SHARED, *fd, 0);
+	if (probe == MAP_FAILED) {
+		fd_close(fd);
+		return fail_errno("mmap of a linear GBM buffer");
+	}
+	munmap(probe, 1);
+	return DXS_OK;
+}
+
+static dxs_result allocate_bytes(struct gpu *gpu, enum dxs_backend backend, uint64_t size,
+				 uint32_t stride, int *fd)
+{
+	while (size > (uint64_t)stride * BLOB_MAX_ROWS)
+		stride *= 2;
+	const uint32_t rows = round_up(size, stride) / stride;
+
+	switch (backend) {
+	case DXS_BACKEND_GBM:
+		return allocate_gbm_blob(gpu, stride, rows, fd);
+	case DXS_BACKEND_DUMB:
+		return memory_create_dumb(gpu->node.fd, stride, rows, fd);
+	case DXS_BACKEND_UDMABUF:
+		return memory_create_udmabuf(size, fd);
+	default:
+		return memory_create_memfd("dxshare-buffer", size, fd);
+	}
+}
+
+static dxs_result allocate_packed(struct gpu *gpu, const struct shape *shape,
+				  struct allocation *allocation)
+{
+	struct dxs_planes *planes = &allocation->planes;
+	struct storage packed;
+	const uint64_t size = layout_pack(shape, &packed);
+
+	if (allocation->backend == DXS_BACKEND_GBM && drm_node_is_paravirtual(&gpu->node))
+		return fail_system(
+			DXS_ERROR_UNSUPPORTED,
+			"GBM on %s cannot give this %s resource a LINEAR layout: it holds "
+			"only single-plane 2D images, in a layout of its own",
+			gpu->node.path, dxs_format_name(shape->format));
+	*planes = (struct dxs_planes){ .modifier = DRM_FORMAT_MOD_LINEAR };
+	allocation->flags = STORAGE_MAPPABLE;
+	TRY(allocate_bytes(gpu, allocation->backend, size,
+			   shape_is_image(shape) ? packed.planes[0].stride : BLOB_STRIDE,
+			   &planes->fd[0]));
+
+	dxs_result result = DXS_OK;
+	for (uint32_t i = 0; i < packed.plane_count && result == DXS_OK; i++) {
+		planes->count++;
+		planes->offset[i] = packed.planes[i].offset;
+		planes->stride[i] = packed.planes[i].stride;
+		if (i > 0)
+			result = fd_duplicate(planes->fd[0], &planes->fd[i]);
+	}
+	if (result != DXS_OK)
+		dxs_planes_close(planes);
+	return result;
+}
+
+static dxs_result allocate_on(struct gpu *gpu, const struct shape *shape, struct modifier_list list,
+			      struct allocation *allocation)
+{
+	const struct format *format = format_find(shape->format);
+	const enum dxs_backend backend = allocation->backend;
+	dxs_result result = DXS_ERROR_UNSUPPORTED;
+
+	if (backend <= DXS_BACKEND_DUMB && gpu->node.fd < 0)
+		return fail_system(DXS_ERROR_UNSUPPORTED, "there is no DRM node");
+
+	/* GBM maps one plane only, so planar images are its to lay out only when it must. */
+	if (backend == DXS_BACKEND_GBM && shape_is_image(shape) && format->fourcc &&
+	    (format->kind != VIDEO_PLANAR || !allows_linear(list)))
+		result = allocate_gbm_image(gpu, shape, format, list, allocation);
+	if (result == DXS_ERROR_UNSUPPORTED && !allows_linear(list))
+		return fail_system(DXS_ERROR_UNSUPPORTED,
+				   "the %s back end cannot give this %s resource any of the "
+				   "modifiers listed, and LINEAR is not among them",
+				   dxs_backend_name(backend), dxs_format_name(shape->format));
+	if (result == DXS_ERROR_UNSUPPORTED)
+		result = allocate_packed(gpu, shape, allocation);
+
+	allocation->planes.drm_device = backend <= DXS_BACKEND_DUMB ? gpu->node.device : 0;
+	return result;
+}
+
+dxs_result backend_allocate(struct dxs_device *device, const struct shape *shape,
+			    struct modifier_list list, struct allocation *allocation)
+{
+	const bool needs_dmabuf = device->flags & DXS_DEVICE_REQUIRE_DMABUF;
+	enum dxs_backend last = needs_dmabuf ? DXS_BACKEND_UDMABUF : DXS_BACKEND_MEMFD;
+	struct storage packed;
+	dxs_result result;
+
+	if (layout_pack(shape, &packed) > MAX_RESOURCE_BYTES)
+		return fail(DXS_E_OUTOFMEMORY, "the resource would be larger than 2 GiB");
+
+	allocation->backend = device->backend;
+	if (device->forced)
+		last = device->backend;
+	else if (shape->usage == DXS_USAGE_STAGING && !needs_dmabuf)
+		allocation->backend = last; /* only the CPU will touch it */
+
+	report_mute();
+	for (;; allocation->backend++) {
+		result = allocate_on(&device->gpu, shape, list, allocation);
+		if (result == DXS_OK || result == DXS_E_OUTOFMEMORY ||
+		    allocation->backend == last || !allows_linear(list))
+			break;
+	}
+	report_unmute();
+
+	if (result == DXS_OK)
+		return DXS_OK;
+	return report_again(DXS_FAULT_SYSTEM,
+			    result == DXS_E_OUTOFMEMORY ? result : DXS_ERROR_UNSUPPORTED);
+}

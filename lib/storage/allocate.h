@@ -1,0 +1,20 @@
+/* SPDX-License-Identifier: MIT */
+/* The four ways to allocate. */
+#pragma once
+
+#include "lib/description.h"
+#include "lib/device.h"
+
+struct modifier_list {
+	const uint64_t *modifiers;
+	uint32_t count;
+};
+
+struct allocation {
+	struct dxs_planes planes; /* count, descriptors, offsets, strides, modifier and device */
+	enum dxs_backend backend;
+	uint32_t flags; /* STORAGE_* */
+};
+
+dxs_result backend_allocate(struct dxs_device *device, const struct shape *shape,
+			    struct modifier_list list, struct allocation *allocation);

@@ -1,0 +1,42 @@
+/* SPDX-License-Identifier: MIT */
+/* A request is a wait cut into steps, which dxs_queue_next() takes on the caller's thread. */
+#pragma once
+
+#include "sync/page.h"
+
+#include <dxshare/queue.h>
+
+struct request;
+
+struct request_type {
+	/*
+	 * Never blocks. PENDING, with fd and wake_at set, if there is no event yet. Otherwise the
+	 * event's result, with its other members filled in as far as they are the type's to know.
+	 */
+	dxs_result (*step)(struct request *request, struct dxs_event *event);
+	/* Releases all but the memory. */
+	void (*finish)(struct request *request);
+	enum dxs_event_type event;
+};
+
+/* The first member of a calloc()ed struct. */
+struct request {
+	const struct request_type *type;
+	int fd;			       /* to step when it is readable, or -1; the type owns it */
+	uint64_t wake_at;	       /* to step at that time */
+	bool endless;		       /* to step again after an event */
+	struct page_listener listener; /* to step when a page changes, if in use */
+
+	struct dxs_queue *queue;
+	dxs_request id;
+	void *data;
+	bool ready; /* under the process lock */
+	struct list link, ready_link;
+};
+
+/* size is that of the type's struct. Locks the queue until request_submit(). */
+dxs_result request_create(struct dxs_queue *queue, const struct request_type *type, size_t size,
+			  void *data, struct request **request);
+
+/* Consumes the request. prepared is how setting it up went; id may be NULL. */
+dxs_result request_submit(struct request *request, dxs_result prepared, dxs_request *id);

@@ -1,0 +1,2 @@
+tests_api_api_SOURCES += \
+	tests/api/direct3d/format.c
