@@ -1,9 +1,10 @@
 #!/bin/bash
 # Runs the stages in tests/stages and adds up their results.
 #
-# A stage is a script that fails if a test fails. Its "# packages:" lines name what it needs, and
-# its "NAME: N passed, N failed, N skipped" lines are counted. The stage "build" makes
-# build/default, which the others use; it always runs first.
+# A stage is a script that fails if a test fails. Its "# packages:" lines name what it needs, its
+# "# debian13:" lines what it needs in the root of scripts/debian13.sh, and its
+# "NAME: N passed, N failed, N skipped" lines are counted. The stage "build" makes build/default,
+# which the others use; it always runs first.
 set -euo pipefail
 # shellcheck source=scripts/common.sh
 . scripts/common.sh
@@ -16,10 +17,17 @@ for stage in "${stages[@]}"; do
 	[ -f "tests/stages/$stage.sh" ] || { echo "no such stage: $stage" >&2 && exit 2; }
 done
 
-read -ra packages < <(for stage in build "${stages[@]}"; do
-	sed -n 's/^# packages://p' "tests/stages/$stage.sh"
-done | xargs)
+# listed LABEL: the words of the stages' "# LABEL:" lines.
+listed() {
+	for stage in build "${stages[@]}"; do
+		sed -n "s/^# $1://p" "tests/stages/$stage.sh"
+	done | xargs
+}
+
+read -ra packages < <(listed packages)
 need_packages "${packages[@]}"
+read -ra packages < <(listed debian13)
+[ ${#packages[@]} = 0 ] || scripts/debian13.sh install "${packages[@]}"
 
 logs=$BUILD/logs
 rm -rf "$logs" && mkdir -p "$logs"

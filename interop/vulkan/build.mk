@@ -61,4 +61,4 @@ tests_vulkan_lavapipe_shim_la_LIBADD = -ldl
 tests_vulkan_lavapipe_shim_la_LDFLAGS = -module -avoid-version -rpath $(libdir)
 endif
 endif
-EXTRA_DIST += tests/vulkan/debian13 tests/vulkan/guest
+EXTRA_DIST += tests/vulkan/guest
