@@ -6,6 +6,7 @@ libdxshare_core_la_SOURCES = \
 	lib/description.h \
 	lib/device.c lib/device.h \
 	lib/object.c lib/object.h \
+	lib/private-data.c lib/private-data.h \
 	lib/resource.c lib/resource.h \
 	lib/result.c
 
@@ -39,7 +40,8 @@ dxshareinclude_HEADERS += \
 	include/dxshare/name.h \
 	include/dxshare/queue.h \
 	include/dxshare/resource.h \
-	include/dxshare/result.h
+	include/dxshare/result.h \
+	include/dxshare/swapchain.h
 
 pkgconfig_DATA += lib/dxshare.pc
 dist_doc_DATA += lib/dxshare-global.conf

@@ -2,6 +2,7 @@
 #include "lib/resource.h"
 #include "lib/arguments.h"
 #include "lib/direct3d/rules.h"
+#include "lib/private-data.h"
 #include "lib/storage/layout.h"
 #include "lib/waiting/mutex.h"
 
@@ -177,6 +178,7 @@ void dxs_resource_destroy(struct dxs_resource *resource)
 	NOT_CANCELLABLE;
 	if (!resource)
 		return;
+	private_data_clear(resource);
 	resource_unmap_all(resource);
 	if (resource->mutex)
 		mutex_leave(resource);

@@ -14,8 +14,10 @@ struct dxs_resource {
 	uid_t owner;
 	atomic_uint refs; /* the caller's, and one for each request */
 	atomic_uint destroyed;
+	atomic_bool uploading; /* a driver may still be copying a CPU write into the buffer */
 
-	pthread_mutex_t lock;	     /* for mapping, and for making the legacy handle */
+	pthread_mutex_t lock; /* for mapping, private data and making the legacy handle */
+	struct private_data *private_data;
 	void *views[DXS_MAX_PLANES]; /* each buffer's mmap(), kept from its first use */
 	uint32_t writable_views;     /* a bit for each */
 };

@@ -19,6 +19,7 @@ const char *dxs_result_name(dxs_result result)
 		{ DXS_E_NOTIMPL, "E_NOTIMPL" },
 		{ DXS_E_NOINTERFACE, "E_NOINTERFACE" },
 		{ DXS_E_POINTER, "E_POINTER" },
+		{ DXS_E_ABORT, "E_ABORT" },
 		{ DXS_E_FAIL, "E_FAIL" },
 		{ DXS_E_ACCESSDENIED, "E_ACCESSDENIED" },
 		{ DXS_E_HANDLE, "E_HANDLE" },

@@ -110,6 +110,7 @@ static dxs_result connect_to_holder(struct lookup *lookup)
 		return start_over(lookup);
 
 	lookup->publisher = listener.uid;
+	lookup->process = listener.pid;
 	lookup->wake_at = lookup->deadline;
 	return PENDING;
 }

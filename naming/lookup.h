@@ -13,6 +13,7 @@ struct lookup {
 	bool patient;		  /* wait for the name to appear */
 	bool insist;		  /* on publisher */
 	uid_t publisher;	  /* the actual one, after success */
+	pid_t process;		  /* that published it, after success; 0 if it is not visible */
 	uint64_t deadline;
 
 	/* After PENDING: step again once socket, if not -1, is readable, or at wake_at. */

@@ -24,6 +24,8 @@ struct publication {
 	bool accepting; /* the helper is using the listener, outside the lock */
 	uid_t owner;
 	bool contagious;
+	void (*refresh)(void *data, struct bundle *bundle);
+	void *data;
 	struct bundle bundle;
 	struct access_list access;
 	struct list link;
@@ -49,7 +51,7 @@ void publication_pack(const struct publication *publication, const struct bundle
 	}
 }
 
-static void answer(const struct publication *publication, int *connection)
+static void answer(struct publication *publication, int *connection)
 {
 	struct packet packet;
 	struct ucred peer;
@@ -64,6 +66,8 @@ static void answer(const struct publication *publication, int *connection)
 		reply_refuse(*connection, MESSAGE_DENIED);
 		return;
 	}
+	if (publication->refresh)
+		publication->refresh(publication->data, &publication->bundle);
 	publication_pack(publication->contagious ? publication : NULL, &publication->bundle, rights,
 			 &packet);
 	reply_grant(connection, &peer, &packet);
@@ -167,6 +171,8 @@ dxs_result publication_adopt(int *listener, int *entry, const struct publication
 		.pause.expired = resume,
 		.owner = creator.uid,
 		.contagious = terms->contagious,
+		.refresh = terms->refresh,
+		.data = terms->data,
 		.bundle = *terms->bundle,
 		.access = *terms->access,
 	};

@@ -18,6 +18,9 @@ struct publication_terms {
 	const struct bundle *bundle; /* copied; its descriptors must outlive the publication */
 	const struct access_list *access;
 	bool contagious; /* whoever opens the name holds it too */
+	/* If not NULL, rewrites the bundle before each answer, under the process lock. */
+	void (*refresh)(void *data, struct bundle *bundle);
+	void *data;
 };
 
 dxs_result publication_create(struct table *table, struct claim_request request,

@@ -27,7 +27,8 @@ void share_finish(struct share *share)
 dxs_result share_unpack(struct packet *packet, bool contagious, struct share *share)
 {
 	const struct message *message = &packet->message;
-	const struct publication_terms terms = { &share->bundle, &message->access, contagious };
+	const struct publication_terms terms = { &share->bundle, &message->access,
+						 .contagious = contagious };
 	int *name_fds = &packet->fds[message->fd_count];
 	dxs_result result = DXS_OK;
 

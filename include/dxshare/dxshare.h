@@ -22,5 +22,6 @@
 #include <dxshare/queue.h>
 #include <dxshare/resource.h>
 #include <dxshare/result.h>
+#include <dxshare/swapchain.h>
 
 #endif

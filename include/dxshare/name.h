@@ -37,6 +37,7 @@ struct dxs_open_options {
 enum dxs_object_type {
 	DXS_OBJECT_RESOURCE = 1,
 	DXS_OBJECT_FENCE = 2,
+	DXS_OBJECT_SWAPCHAIN = 3,
 };
 
 /* Filled by the library, which may add members at the end. */

@@ -22,6 +22,7 @@ enum dxs_event_type {
 	DXS_EVENT_NAME_ADDED = 4,
 	DXS_EVENT_NAME_REMOVED = 5,
 	DXS_EVENT_WATCH_FAILED = 6, /* ends the watch */
+	DXS_EVENT_FRAME = 7,
 };
 
 struct dxs_event {

@@ -63,6 +63,9 @@ enum dxs_usage {
 #define DXS_MISC_GDI_COMPATIBLE 0x200U
 #define DXS_MISC_SHARED_NTHANDLE 0x800U
 
+/* In place of a sync_file: the GPU work that the resource's dma-bufs already know of. */
+#define DXS_SYNC_IMPLICIT (-2)
+
 /* D3D11_TEXTURE2D_DESC and its siblings in one. */
 struct dxs_resource_desc {
 	uint32_t struct_size;
@@ -146,6 +149,16 @@ DXS_API dxs_result dxs_resource_create_with_modifiers(
 
 /* Ends its mappings, and abandons the keyed mutex if this object holds it. */
 DXS_API void dxs_resource_destroy(struct dxs_resource *resource);
+
+/*
+ * SetPrivateData: keeps data with the resource object, under any address as the key. destroy may be
+ * NULL. It is called when the data is replaced, and first of all when the object is destroyed.
+ */
+DXS_API dxs_result dxs_resource_set_private_data(struct dxs_resource *resource, const void *key,
+						 void *data, void (*destroy)(void *data));
+
+/* NULL if there is none. */
+DXS_API void *dxs_resource_get_private_data(struct dxs_resource *resource, const void *key);
 
 /* The description, with every default resolved. */
 DXS_API dxs_result dxs_resource_get_desc(struct dxs_resource *resource,

@@ -25,6 +25,7 @@ typedef int32_t dxs_result;
 #define DXS_E_NOTIMPL ((dxs_result)0x80004001U)
 #define DXS_E_NOINTERFACE ((dxs_result)0x80004002U)
 #define DXS_E_POINTER ((dxs_result)0x80004003U)
+#define DXS_E_ABORT ((dxs_result)0x80004004U)
 #define DXS_E_FAIL ((dxs_result)0x80004005U)
 #define DXS_E_ACCESSDENIED ((dxs_result)0x80070005U)
 #define DXS_E_HANDLE ((dxs_result)0x80070006U)

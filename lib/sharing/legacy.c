@@ -33,7 +33,7 @@ static dxs_result try_next_number(struct dxs_device *device, struct object *obje
 	access_list_init(&access, DXS_ACCESS_READ_WRITE);
 	object_get_bundle(object, &bundle);
 
-	const struct publication_terms terms = { &bundle, &access, true };
+	const struct publication_terms terms = { &bundle, &access, .contagious = true };
 	const struct claim_request request = {
 		.key = &key,
 		.name = key.text,

@@ -106,7 +106,7 @@ dxs_result dxs_namespace_create(struct dxs_device *device,
 		.name = alias,
 		.deadline = deadline_in(device->timeout_ms),
 	};
-	const struct publication_terms terms = { &bundle, &access, false };
+	const struct publication_terms terms = { &bundle, &access, .contagious = false };
 	TRY(publication_create(&device->table, request, &terms, &publication));
 	return enter(&key, alias, id, publication, ns);
 }

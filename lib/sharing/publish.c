@@ -20,7 +20,7 @@ dxs_result publish(struct dxs_device *device, struct object *object,
 	if (name && *name) {
 		struct table_key key;
 		struct bundle bundle;
-		const struct publication_terms terms = { &bundle, &access, false };
+		const struct publication_terms terms = { &bundle, &access, .contagious = false };
 		const struct claim_request request = {
 			.key = &key,
 			.name = name,

@@ -6,6 +6,7 @@
 #include "lib/waiting/mutex.h"
 #include "drm/sync.h"
 #include "lib/arguments.h"
+#include "lib/storage/hand-over.h"
 #include "util/clock.h"
 #include "util/fd.h"
 
@@ -197,43 +198,19 @@ static inline dxs_result release(struct dxs_resource *resource, uint64_t key, ui
 
 dxs_result dxs_mutex_release(struct dxs_resource *resource, uint64_t key)
 {
+	if (resource && atomic_load_explicit(&resource->uploading, memory_order_relaxed))
+		return dxs_mutex_release_fenced(resource, key, -1);
 	return release(resource, key, 0);
-}
-
-/* On every buffer, for the sake of users of implicit synchronisation. */
-static dxs_result attach_fence(const struct dxs_resource *resource, int sync_file)
-{
-	const struct object *object = resource->object;
-
-	for (uint32_t i = 0; object->is_dmabuf && i < object->buffer_count; i++)
-		TRY(dmabuf_add_fence(object->buffers[i], sync_file,
-				     resource->rights & DXS_ACCESS_WRITE));
-	return object->is_dmabuf ? DXS_OK : CANNOT_CARRY_FENCE;
-}
-
-static dxs_result wait_for_fence(const struct dxs_resource *resource, int sync_file)
-{
-	enum sync_status status;
-
-	TRY(sync_file_status(sync_file, &status));
-	if (status == SYNC_PENDING &&
-	    !poll_until(sync_file, POLLIN, deadline_in(resource->device->timeout_ms)))
-		return fail_system(DXS_ERROR_WAIT_TIMEOUT,
-				   "the buffer cannot carry a fence, and the sync_file did not "
-				   "signal within the device's timeout");
-	return DXS_OK;
 }
 
 dxs_result dxs_mutex_release_fenced(struct dxs_resource *resource, uint64_t key, int sync_file)
 {
+	bool fenced;
+
 	if (!resource || !resource->mutex || !holds(resource))
 		return refuse(resource);
-	if (sync_file == -1)
-		return release(resource, key, 0);
-
-	const dxs_result attached = attach_fence(resource, sync_file);
-	TRY(attached == CANNOT_CARRY_FENCE ? wait_for_fence(resource, sync_file) : attached);
-	return release(resource, key, attached == DXS_OK ? STATE_FENCED : 0);
+	TRY(resource_hand_over(resource, sync_file, &fenced));
+	return release(resource, key, fenced ? STATE_FENCED : 0);
 }
 
 void mutex_leave(struct dxs_resource *resource)
