@@ -64,7 +64,7 @@ enum dxs_usage {
 #define DXS_MISC_SHARED_NTHANDLE 0x800U
 
 /* In place of a sync_file: the GPU work that the resource's dma-bufs already know of. */
-#define DXS_SYNC_IMPLICIT (-2)
+#define DXS_SYNC_IMPLICIT (-0x10000)
 
 /* D3D11_TEXTURE2D_DESC and its siblings in one. */
 struct dxs_resource_desc {
