@@ -12,6 +12,20 @@ extern "C" {
 
 #define DXS_EGL_MAX_MODIFIERS 64U
 
+#define DXS_EGL_FEATURE_DMABUF 0x1U
+#define DXS_EGL_FEATURE_MODIFIERS 0x2U
+#define DXS_EGL_FEATURE_SYNC_FD 0x4U
+
+struct dxs_egl_info {
+	uint32_t struct_size;
+	uint32_t features;   /* DXS_EGL_FEATURE_* */
+	uint64_t drm_device; /* dev_t of that node, or 0 */
+	const char *path;    /* the GPU's node, for dxs_device_options; NULL if unknown */
+};
+
+/* The path lives as long as the display. */
+DXS_API dxs_result dxs_egl_get_info(EGLDisplay display, struct dxs_egl_info *info);
+
 /*
  * For dxs_resource_create_with_modifiers(). With DXS_ACCESS_WRITE, only those that can be rendered
  * to. *count is 0 if the driver takes the format but knows no modifiers.

@@ -20,6 +20,16 @@ struct wl_surface;
 /* Ignore the texture's alpha, which a compositor otherwise takes as premultiplied. */
 #define DXS_WAYLAND_OPAQUE 0x1U
 
+#define DXS_WAYLAND_FEATURE_SHM 0x1U
+#define DXS_WAYLAND_FEATURE_DMABUF 0x2U
+
+struct dxs_wayland_info {
+	uint32_t struct_size;
+	uint32_t features;   /* DXS_WAYLAND_FEATURE_* */
+	uint64_t drm_device; /* dev_t of some node of the compositor's GPU, or 0 */
+	const char *path;    /* the GPU's node, for dxs_device_options; NULL if unknown */
+};
+
 /* The compositor has released the buffer. result is that of giving the key back. */
 typedef void (*dxs_wayland_release_handler)(void *data, dxs_result result);
 
@@ -32,6 +42,9 @@ DXS_API dxs_result dxs_wayland_create(struct wl_display *display, uint32_t timeo
 
 /* Its buffers keep working. */
 DXS_API void dxs_wayland_destroy(struct dxs_wayland *wayland);
+
+/* The path lives as long as wayland. */
+DXS_API dxs_result dxs_wayland_get_info(struct dxs_wayland *wayland, struct dxs_wayland_info *info);
 
 /*
  * For dxs_resource_create_with_modifiers(); flags as for the buffer. *count is 0 if the compositor

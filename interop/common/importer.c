@@ -1,5 +1,6 @@
 /* SPDX-License-Identifier: MIT */
 #include "interop/common/importer.h"
+#include "interop/common/gpu-node.h"
 
 #include <drm_fourcc.h>
 #include <dxshare/format.h>
@@ -19,20 +20,13 @@ struct phrase {
 static struct phrase name_device(const char *preposition, uint64_t id)
 {
 	struct phrase phrase = { "" };
-	drmDevice *device;
+	char path[GPU_NODE_PATH_SIZE];
 
-	if (!id)
-		return phrase;
-	if (drmGetDeviceFromDevId(id, 0, &device) != 0) {
+	if (gpu_node_path(id, path))
+		snprintf(phrase.text, sizeof(phrase.text), " %s %s", preposition, path);
+	else if (id)
 		snprintf(phrase.text, sizeof(phrase.text), " %s device %u:%u", preposition,
 			 major(id), minor(id));
-		return phrase;
-	}
-	const bool renders = device->available_nodes & 1 << DRM_NODE_RENDER;
-
-	snprintf(phrase.text, sizeof(phrase.text), " %s %s", preposition,
-		 device->nodes[renders ? DRM_NODE_RENDER : DRM_NODE_PRIMARY]);
-	drmFreeDevice(&device);
 	return phrase;
 }
 
@@ -55,20 +49,6 @@ dxs_result importer_refuse(const struct importer *importer, const struct dxs_pla
 		   planes->modifier, name_device("from", planes->drm_device).text, reason);
 	free(modifier);
 	return DXS_ERROR_UNSUPPORTED;
-}
-
-/* A GPU has several nodes, so different numbers prove nothing. False where it cannot be told. */
-static bool are_different_gpus(uint64_t first_id, uint64_t second_id)
-{
-	drmDevice *first = NULL, *second = NULL;
-	const bool different = first_id && second_id && first_id != second_id &&
-			       drmGetDeviceFromDevId(first_id, 0, &first) == 0 &&
-			       drmGetDeviceFromDevId(second_id, 0, &second) == 0 &&
-			       !drmDevicesEqual(first, second);
-
-	drmFreeDevice(&first);
-	drmFreeDevice(&second);
-	return different;
 }
 
 dxs_result importer_choose_modifier(const struct importer *importer, const struct picture *picture,

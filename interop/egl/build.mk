@@ -3,7 +3,7 @@ lib_LTLIBRARIES += libdxshare-egl.la
 dxshareinclude_HEADERS += include/dxshare/egl.h
 pkgconfig_DATA += interop/egl/dxshare-egl.pc
 dist_man_MANS += interop/egl/dxs_egl_acquire.3 interop/egl/dxs_egl_create_texture.3 \
-	interop/egl/dxshare-egl.7
+	interop/egl/dxs_egl_get_info.3 interop/egl/dxshare-egl.7
 
 libdxshare_egl_la_SOURCES = $(IMPORTER_FILES) interop/egl/driver.c interop/egl/driver.h \
 	interop/egl/image.c interop/egl/sync.c

@@ -1,5 +1,6 @@
 /* SPDX-License-Identifier: MIT */
 #include "interop/egl/driver.h"
+#include "interop/common/sized.h"
 
 #include <pthread.h>
 #include <string.h>
@@ -48,15 +49,14 @@ bool display_is_software(EGLDisplay display)
 	return name && strstr(name, "swrast");
 }
 
-uint64_t display_device(EGLDisplay display)
+static const char *display_node(EGLDisplay display)
 {
 	const struct driver *egl = driver();
 	EGLAttrib attribute;
-	struct stat node;
 
 	if (!display_has(EGL_NO_DISPLAY, "EGL_EXT_device_query") ||
 	    !egl->eglQueryDisplayAttribEXT(display, EGL_DEVICE_EXT, &attribute))
-		return 0;
+		return NULL;
 
 	EGLDeviceEXT device = (EGLDeviceEXT)attribute;
 	const char *extensions = egl->eglQueryDeviceStringEXT(device, EGL_EXTENSIONS);
@@ -66,7 +66,51 @@ uint64_t display_device(EGLDisplay display)
 		path = egl->eglQueryDeviceStringEXT(device, EGL_DRM_RENDER_NODE_FILE_EXT);
 	if (!path && has_extension(extensions, "EGL_EXT_device_drm"))
 		path = egl->eglQueryDeviceStringEXT(device, EGL_DRM_DEVICE_FILE_EXT);
+	return path;
+}
+
+uint64_t display_device(EGLDisplay display)
+{
+	const char *path = display_node(display);
+	struct stat node;
+
 	return path && stat(path, &node) == 0 ? node.st_rdev : 0;
+}
+
+uint32_t display_features(EGLDisplay display)
+{
+	uint32_t features = 0;
+
+	if (display_has(display, "EGL_EXT_image_dma_buf_import"))
+		features |= DXS_EGL_FEATURE_DMABUF;
+	if (display_has(display, "EGL_EXT_image_dma_buf_import_modifiers"))
+		features |= DXS_EGL_FEATURE_MODIFIERS;
+	if (display_has(display, NATIVE_FENCES) && display_has(display, "EGL_KHR_wait_sync"))
+		features |= DXS_EGL_FEATURE_SYNC_FD;
+	return features;
+}
+
+dxs_result check_display(EGLDisplay display)
+{
+	if (display == EGL_NO_DISPLAY || !eglQueryString(display, EGL_VENDOR))
+		return dxs_report(DXS_FAULT_CALLER, DXS_E_INVALIDARG,
+				  "the EGL display is not an initialised one");
+	return DXS_OK;
+}
+
+dxs_result dxs_egl_get_info(EGLDisplay display, struct dxs_egl_info *info)
+{
+	const dxs_result result = check_display(display);
+
+	if (result != DXS_OK)
+		return result;
+	const uint64_t device = display_device(display);
+	const struct dxs_egl_info ours = {
+		.features = display_features(display),
+		.drm_device = device,
+		.path = device ? display_node(display) : NULL,
+	};
+	return sized_write(info, &ours, sizeof(ours), "dxs_egl_info");
 }
 
 dxs_result current_display(EGLDisplay *display)

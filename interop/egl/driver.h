@@ -9,6 +9,8 @@
 #include <GLES2/gl2ext.h>
 #include <stdbool.h>
 
+#define NATIVE_FENCES "EGL_ANDROID_native_fence_sync"
+
 #define DRIVER_FUNCTIONS(X)                                                                        \
 	X(PFNEGLCREATEIMAGEKHRPROC, eglCreateImageKHR)                                             \
 	X(PFNEGLCREATESYNCKHRPROC, eglCreateSyncKHR)                                               \
@@ -48,6 +50,12 @@ bool display_is_software(EGLDisplay display);
 
 /* The dev_t of a node of the display's GPU, or 0. */
 uint64_t display_device(EGLDisplay display);
+
+/* DXS_EGL_FEATURE_* */
+uint32_t display_features(EGLDisplay display);
+
+/* Fails unless the display is initialised. */
+dxs_result check_display(EGLDisplay display);
 
 /* Fails if no context is current. */
 dxs_result current_display(EGLDisplay *display);

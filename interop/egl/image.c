@@ -6,8 +6,6 @@
 #include <drm_fourcc.h>
 #include <stdlib.h>
 
-#define MODIFIERS_EXTENSION "EGL_EXT_image_dma_buf_import_modifiers"
-
 /* What a display accepts of one format. */
 struct support {
 	struct importer importer;
@@ -61,10 +59,12 @@ static dxs_result support_init(struct support *support, EGLDisplay display, uint
 		.importer = { .name = "EGL", .format = format },
 		.is_yuv = format >= DXS_FORMAT_AYUV && format <= DXS_FORMAT_NV11,
 	};
-	if (display == EGL_NO_DISPLAY || !eglQueryString(display, EGL_VENDOR))
-		return dxs_report(DXS_FAULT_CALLER, DXS_E_INVALIDARG,
-				  "the EGL display is not an initialised one");
-	if (!display_has(display, "EGL_EXT_image_dma_buf_import"))
+	dxs_result result = check_display(display);
+	if (result != DXS_OK)
+		return result;
+
+	const uint32_t features = display_features(display);
+	if (!(features & DXS_EGL_FEATURE_DMABUF))
 		return dxs_report(DXS_FAULT_SYSTEM, DXS_ERROR_UNSUPPORTED,
 				  "the EGL display lacks EGL_EXT_image_dma_buf_import");
 	support->importer.device = display_device(display);
@@ -75,10 +75,10 @@ static dxs_result support_init(struct support *support, EGLDisplay display, uint
 
 	/* With no list to consult, only trying will tell. */
 	support->importer.implicit = fourcc != 0;
-	if (!display_has(display, MODIFIERS_EXTENSION))
+	if (!(features & DXS_EGL_FEATURE_MODIFIERS))
 		return DXS_OK;
 
-	const dxs_result result = query_format(display, fourcc, &support->importer.implicit);
+	result = query_format(display, fourcc, &support->importer.implicit);
 	if (result != DXS_OK || !support->importer.implicit)
 		return result;
 	return query_modifiers(display, fourcc, support);

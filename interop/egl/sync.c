@@ -10,11 +10,9 @@
 #include <sys/ioctl.h>
 #include <unistd.h>
 
-#define NATIVE_FENCES "EGL_ANDROID_native_fence_sync"
-
 static bool can_wait_on_gpu(EGLDisplay display)
 {
-	return display_has(display, NATIVE_FENCES) && display_has(display, "EGL_KHR_wait_sync");
+	return display_features(display) & DXS_EGL_FEATURE_SYNC_FD;
 }
 
 static dxs_result wait_on_gpu(EGLDisplay display, int sync_file)

@@ -1,6 +1,7 @@
 /* SPDX-License-Identifier: MIT */
 #include "interop/wayland/connection.h"
 #include "interop/common/deadline.h"
+#include "interop/common/sized.h"
 #include "interop/wayland/linux-dmabuf-client.h"
 
 #include <drm_fourcc.h>
@@ -249,6 +250,7 @@ static dxs_result read_feedback(struct dxs_wayland *wayland)
 	const dxs_result result = connection_wait(wayland, wayland->queue, &feedback.done);
 	zwp_linux_dmabuf_feedback_v1_destroy(proxy);
 	free(feedback.table);
+	gpu_node_path(wayland->main_device, wayland->path);
 	return result;
 }
 
@@ -316,6 +318,20 @@ void dxs_wayland_destroy(struct dxs_wayland *wayland)
 	wl_array_release(&wayland->shm_formats);
 	wl_array_release(&wayland->dmabuf_formats);
 	free(wayland);
+}
+
+dxs_result dxs_wayland_get_info(struct dxs_wayland *wayland, struct dxs_wayland_info *info)
+{
+	if (!wayland)
+		return dxs_report(DXS_FAULT_CALLER, DXS_E_INVALIDARG, "wayland is NULL");
+
+	const struct dxs_wayland_info ours = {
+		.features = (wayland->shm ? DXS_WAYLAND_FEATURE_SHM : 0) |
+			    (wayland->dmabuf ? DXS_WAYLAND_FEATURE_DMABUF : 0),
+		.drm_device = wayland->main_device,
+		.path = wayland->path[0] ? wayland->path : NULL,
+	};
+	return sized_write(info, &ours, sizeof(ours), "dxs_wayland_info");
 }
 
 static void add_modifier(struct importer *importer, uint64_t modifier)

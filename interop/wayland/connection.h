@@ -2,6 +2,7 @@
 /* What a compositor accepts, and bounded waits for its answers. */
 #pragma once
 
+#include "interop/common/gpu-node.h"
 #include "interop/common/importer.h"
 
 #include <dxshare/wayland.h>
@@ -15,6 +16,7 @@ struct dxs_wayland {
 	struct wl_shm *shm;		    /* or NULL */
 	struct zwp_linux_dmabuf_v1 *dmabuf; /* or NULL */
 	uint64_t main_device;		    /* 0 before linux-dmabuf's version 4 */
+	char path[GPU_NODE_PATH_SIZE];	    /* of the main device; empty if unknown */
 	struct wl_array shm_formats;	    /* struct format_pair, all linear */
 	struct wl_array dmabuf_formats;	    /* struct format_pair */
 	bool out_of_memory;

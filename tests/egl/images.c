@@ -6,6 +6,7 @@
 #include <drm_fourcc.h>
 #include <gbm.h>
 #include <stdlib.h>
+#include <sys/stat.h>
 
 #define MODIFIERS "EGL_EXT_image_dma_buf_import_modifiers"
 
@@ -276,6 +277,25 @@ VIRGL_TEST(a_buffer_of_another_gpu_names_both_devices)
 	assert_error(dxs_egl_create_texture(linear, DXS_ACCESS_READ, &texture, NULL),
 		     DXS_ERROR_UNSUPPORTED, "(0x0) from /dev/dri/");
 	ck_assert_ptr_nonnull(strstr(dxs_last_error(), "EGL on /dev/dri/"));
+}
+
+VIRGL_TEST(the_display_tells_its_gpu_and_its_features)
+{
+	const uint32_t imports = DXS_EGL_FEATURE_DMABUF | DXS_EGL_FEATURE_MODIFIERS;
+	struct dxs_egl_info info = { .struct_size = sizeof(info) };
+	EGLDisplay display = gl_start();
+	struct stat node;
+
+	assert_ok(dxs_egl_get_info(display, &info));
+	ck_assert_pstr_eq(info.path, getenv("DXSHARE_DEVICE"));
+	ck_assert(stat(info.path, &node) == 0 && node.st_rdev == info.drm_device);
+	ck_assert_uint_eq(info.features, imports | DXS_EGL_FEATURE_SYNC_FD);
+
+	spy.hidden_extension = "EGL_ANDROID_native_fence_sync";
+	assert_ok(dxs_egl_get_info(display, &info));
+	ck_assert_uint_eq(info.features, imports);
+	assert_error(dxs_egl_get_info(EGL_NO_DISPLAY, &info), DXS_E_INVALIDARG, "display");
+	assert_result(dxs_egl_get_info(display, NULL), DXS_E_INVALIDARG);
 }
 
 GL_TEST(refusals_name_their_cause)

@@ -147,6 +147,32 @@ static uint64_t device_number(const char *path)
 	return node.st_rdev;
 }
 
+TEST(a_compositor_that_names_no_gpu_has_no_path, NEEDS_NOTHING)
+{
+	struct server server = server_start(&(struct server_options){ .dmabuf_version = 0 });
+	struct dxs_wayland_info info = { .struct_size = sizeof(info) };
+
+	assert_ok(dxs_wayland_get_info(server.wayland, &info));
+	ck_assert(info.features == DXS_WAYLAND_FEATURE_SHM && !info.drm_device && !info.path);
+	assert_result(dxs_wayland_get_info(NULL, &info), DXS_E_INVALIDARG);
+	assert_result(dxs_wayland_get_info(server.wayland, NULL), DXS_E_INVALIDARG);
+	info.struct_size = 4;
+	assert_error(dxs_wayland_get_info(server.wayland, &info), DXS_E_INVALIDARG, "struct_size");
+	server_stop(&server);
+}
+
+TEST(the_main_device_is_told_as_its_render_node, NEEDS_VM | NEEDS_VGEM)
+{
+	struct server server = server_with(DRM_FORMAT_MOD_LINEAR, device_number(vgem_node()));
+	struct dxs_wayland_info info = { .struct_size = sizeof(info) };
+
+	assert_ok(dxs_wayland_get_info(server.wayland, &info));
+	ck_assert_uint_eq(info.features, DXS_WAYLAND_FEATURE_SHM | DXS_WAYLAND_FEATURE_DMABUF);
+	ck_assert_uint_eq(info.drm_device, device_number(vgem_node()));
+	ck_assert_pstr_eq(info.path, "/dev/dri/renderD128");
+	server_stop(&server);
+}
+
 static const char *needs_vgem_buffers(void)
 {
 	const char *node = getenv("DXSHARE_DEVICE"), *vgem = vgem_node();
