@@ -12,8 +12,8 @@
 #include <string.h>
 #include <unistd.h>
 
-_Static_assert(sizeof(struct description) <= BUNDLE_PAYLOAD_SIZE, "the description must travel");
-_Static_assert(1 + DXS_MAX_PLANES <= BUNDLE_MAX_FDS, "so must the page and every buffer");
+_Static_assert(sizeof(struct description) <= PAYLOAD_SIZE, "the description must travel");
+_Static_assert(1 + DXS_MAX_PLANES <= SHARE_MAX_FDS, "so must the page and every buffer");
 
 dxs_result object_create(enum dxs_object_type type, struct object **out)
 {
@@ -109,12 +109,11 @@ void object_get_planes(const struct object *object, struct dxs_planes *planes)
 	}
 }
 
-void object_get_bundle(const struct object *object, struct bundle *bundle)
+void object_get_share(const struct object *object, struct share *share)
 {
-	*bundle =
-		(struct bundle){ .fd_count = 1 + object->buffer_count, .fds = { object->page.fd } };
-	memcpy(bundle->payload, &object->description, sizeof(object->description));
-	memcpy(&bundle->fds[1], object->buffers, object->buffer_count * sizeof(int));
+	*share = (struct share){ .fd_count = 1 + object->buffer_count, .fds = { object->page.fd } };
+	memcpy(share->payload, &object->description, sizeof(object->description));
+	memcpy(&share->fds[1], object->buffers, object->buffer_count * sizeof(int));
 }
 
 dxs_result description_check(const struct description *description, const uint64_t *buffer_sizes,
@@ -130,34 +129,33 @@ dxs_result description_check(const struct description *description, const uint64
 	return layout_check(description, buffer_sizes, buffer_count, DXS_FAULT_PEER);
 }
 
-static dxs_result check_bundle(struct object *object, const struct bundle *bundle)
+static dxs_result check_share(struct object *object, const struct share *share)
 {
 	struct memory_info info;
 
-	if (bundle->fd_count == 0)
+	if (share->fd_count == 0)
 		return fail(DXS_E_INVALIDARG, "it has no descriptors");
-	TRY(memory_inspect(bundle->fds[0], DXS_FAULT_PEER, &info));
+	TRY(memory_inspect(share->fds[0], DXS_FAULT_PEER, &info));
 	if (info.is_dmabuf || info.size < PAGE_BYTES)
 		return fail(DXS_E_INVALIDARG, "its shared page is too small, or not a memfd");
 	object->creator = info.owner;
 
-	for (uint32_t i = 0; i < bundle->fd_count - 1; i++) {
-		TRY(inspect_buffer(object, i, bundle->fds[1 + i], DXS_FAULT_PEER, &info));
+	for (uint32_t i = 0; i < share->fd_count - 1; i++) {
+		TRY(inspect_buffer(object, i, share->fds[1 + i], DXS_FAULT_PEER, &info));
 		object->buffer_sizes[i] = info.size;
 	}
-	return description_check(&object->description, object->buffer_sizes, bundle->fd_count - 1);
+	return description_check(&object->description, object->buffer_sizes, share->fd_count - 1);
 }
 
 dxs_result object_from_share(struct share *share, struct object **out)
 {
-	struct bundle *bundle = &share->bundle;
 	struct object *object = NULL;
 	dxs_result result = object_create(0, &object);
 
 	if (result == DXS_OK) {
-		memcpy(&object->description, bundle->payload, sizeof(object->description));
+		memcpy(&object->description, share->payload, sizeof(object->description));
 		report_mute();
-		result = check_bundle(object, bundle);
+		result = check_share(object, share);
 		report_unmute();
 		if (result != DXS_OK)
 			dxs_report(DXS_FAULT_PEER, result, "the peer sent a bad object: %s",
@@ -169,11 +167,11 @@ dxs_result object_from_share(struct share *share, struct object **out)
 		return result;
 	}
 
-	object->page.fd = bundle->fds[0];
-	object->buffer_count = bundle->fd_count - 1;
-	memcpy(object->buffers, &bundle->fds[1], object->buffer_count * sizeof(int));
+	object->page.fd = share->fds[0];
+	object->buffer_count = share->fd_count - 1;
+	memcpy(object->buffers, &share->fds[1], object->buffer_count * sizeof(int));
 	object->handle_made = true;
-	bundle->fd_count = 0;
+	share->fd_count = 0;
 	*out = object;
 	return DXS_OK;
 }

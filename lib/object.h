@@ -6,7 +6,7 @@
 #pragma once
 
 #include "lib/description.h"
-#include "naming/share.h"
+#include "naming/publication.h"
 #include "sync/page.h"
 
 struct object {
@@ -34,7 +34,7 @@ dxs_result object_attach_planes(struct object *object, const struct dxs_planes *
 void object_get_planes(const struct object *object, struct dxs_planes *planes);
 
 /* With borrowed descriptors. */
-void object_get_bundle(const struct object *object, struct bundle *bundle);
+void object_get_share(const struct object *object, struct share *share);
 /* The check on arrival. Takes the share's descriptors if it succeeds, and finishes it if not. */
 dxs_result object_from_share(struct share *share, struct object **out);
 

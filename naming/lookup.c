@@ -14,14 +14,12 @@
 #define FIRST_PAUSE (200 * NS_PER_US)
 #define LONGEST_PAUSE (50 * NS_PER_MS)
 
-/* A running holder answers within this, sooner than a sleeping opener could be woken. */
-#define EAGER_NS (80 * NS_PER_US)
-
 void lookup_init(struct lookup *lookup, struct table *table, uint32_t timeout_ms)
 {
 	*lookup = (struct lookup){
 		.table = table,
 		.deadline = deadline_in(timeout_ms),
+		.fd = -1,
 		.socket = -1,
 		.pause = FIRST_PAUSE,
 	};
@@ -61,7 +59,7 @@ static dxs_result check_entry(const struct lookup *lookup, const struct entry *e
 				 lookup->name);
 	if (strcmp(entry->record.key, lookup->key.text) != 0)
 		return ABSENT;
-	if (lookup->insist &&
+	if (lookup->require_publisher &&
 	    (entry->owner != lookup->publisher || !identity_is_known(entry->owner)))
 		return fail_peer(DXS_E_ACCESSDENIED, "\"%s\" was published by user %u, not by %u",
 				 lookup->name, entry->owner, lookup->publisher);
@@ -117,20 +115,21 @@ static dxs_result connect_to_holder(struct lookup *lookup)
 
 static dxs_result read_answer(struct lookup *lookup, struct share *share)
 {
-	struct packet packet;
-	const dxs_result result = packet_receive(lookup->socket, false, 0, &packet);
+	struct message message;
+	int fds[MESSAGE_MAX_FDS];
+	const dxs_result result = message_receive(lookup->socket, false, 0, &message, fds);
 
-	if (result == HUNG_UP || (result == DXS_OK && packet.message.type == MESSAGE_BUSY))
+	if (result == HUNG_UP || (result == DXS_OK && message.type == MESSAGE_BUSY))
 		return start_over(lookup);
 	TRY(result);
-	if (packet.message.type == MESSAGE_DENIED)
+	if (message.type == MESSAGE_DENIED)
 		return denied(lookup);
-	if (packet.message.named != lookup->contagious) {
-		packet_finish(&packet);
+	if (message.named != lookup->hold_name) {
+		message_close_fds(fds);
 		return fail_peer(DXS_E_INVALIDARG, "\"%s\" came with the wrong descriptors",
 				 lookup->name);
 	}
-	return share_unpack(&packet, lookup->contagious, share);
+	return share_from_message(&message, fds, lookup->hold_name, share);
 }
 
 dxs_result lookup_step(struct lookup *lookup, struct share *share)
@@ -144,14 +143,16 @@ dxs_result lookup_step(struct lookup *lookup, struct share *share)
 		result = read_answer(lookup, share);
 		fork_guard_leave();
 	}
-	if (result == ABSENT && lookup->patient) {
+	if (result == ABSENT && lookup->wait_for_name) {
 		if (deadline_passed(lookup->deadline))
 			return fail_peer(
 				DXS_ERROR_NOT_FOUND,
 				"the name \"%s\" was not found, and did not appear in time",
 				lookup->name);
+		lookup->fd = -1;
 		return start_over(lookup);
 	}
+	lookup->fd = lookup->socket;
 	if (result == PENDING && deadline_passed(lookup->deadline))
 		return fail_peer(DXS_ERROR_WAIT_TIMEOUT, "no holder of \"%s\" answered in time",
 				 lookup->name);
@@ -160,13 +161,10 @@ dxs_result lookup_step(struct lookup *lookup, struct share *share)
 
 dxs_result lookup_run(struct lookup *lookup, struct share *share)
 {
-	const uint64_t eager_until = clock_now() + EAGER_NS;
 	dxs_result result;
 
-	while ((result = lookup_step(lookup, share)) == PENDING) {
-		if (lookup->socket < 0 || deadline_passed(eager_until))
-			poll_until(lookup->socket, POLLIN, lookup->wake_at);
-	}
+	while ((result = lookup_step(lookup, share)) == PENDING)
+		poll_until(lookup->fd, POLLIN, lookup->wake_at);
 	lookup_finish(lookup);
 	return result;
 }

@@ -41,7 +41,7 @@ dxs_result message_parse(const void *bytes, size_t size, unsigned fd_count, stru
 		return malformed("its size is wrong");
 	if (message->type < MESSAGE_GRANT || message->type > MESSAGE_BUSY)
 		return malformed("its type is unknown");
-	if (message->fd_count > BUNDLE_MAX_FDS || message->named > 1 ||
+	if (message->fd_count > SHARE_MAX_FDS || message->named > 1 ||
 	    fd_count != message_fd_total(message) || (message->type != MESSAGE_GRANT && fd_count))
 		return malformed("it has the wrong number of descriptors");
 	if (message->access.count > DXS_MAX_GRANTS)
@@ -50,10 +50,10 @@ dxs_result message_parse(const void *bytes, size_t size, unsigned fd_count, stru
 	return DXS_OK;
 }
 
-dxs_result packet_send(int socket, const struct packet *packet)
+dxs_result message_send(int socket, const struct message *message, const int *fds)
 {
-	const size_t fd_bytes = message_fd_total(&packet->message) * sizeof(int);
-	struct iovec data = { (void *)&packet->message, sizeof(packet->message) };
+	const size_t fd_bytes = message_fd_total(message) * sizeof(int);
+	struct iovec data = { (void *)message, sizeof(*message) };
 	struct msghdr header = { .msg_iov = &data, .msg_iovlen = 1 };
 	union control control;
 
@@ -62,7 +62,7 @@ dxs_result packet_send(int socket, const struct packet *packet)
 		control.header.cmsg_len = CMSG_LEN(fd_bytes);
 		control.header.cmsg_level = SOL_SOCKET;
 		control.header.cmsg_type = SCM_RIGHTS;
-		memcpy(CMSG_DATA(&control.header), packet->fds, fd_bytes);
+		memcpy(CMSG_DATA(&control.header), fds, fd_bytes);
 		header.msg_control = &control;
 		header.msg_controllen = CMSG_SPACE(fd_bytes);
 	}
@@ -74,14 +74,14 @@ dxs_result packet_send(int socket, const struct packet *packet)
 	return errno == EAGAIN ? PENDING : fail_errno("sendmsg");
 }
 
-void packet_finish(struct packet *packet)
+void message_close_fds(int fds[MESSAGE_MAX_FDS])
 {
-	for (size_t i = 0; i < ARRAY_SIZE(packet->fds); i++)
-		fd_close_untrusted(&packet->fds[i]);
+	for (size_t i = 0; i < MESSAGE_MAX_FDS; i++)
+		fd_close_untrusted(&fds[i]);
 }
 
 /* Keeps the descriptors that fit, and returns how many came. */
-static unsigned collect_fds(struct msghdr *header, struct packet *packet)
+static unsigned collect_fds(struct msghdr *header, int fds[MESSAGE_MAX_FDS])
 {
 	unsigned count = 0;
 
@@ -92,8 +92,8 @@ static unsigned collect_fds(struct msghdr *header, struct packet *packet)
 			int fd;
 
 			memcpy(&fd, CMSG_DATA(c) + at, sizeof(fd));
-			if (count < ARRAY_SIZE(packet->fds))
-				packet->fds[count] = fd;
+			if (count < MESSAGE_MAX_FDS)
+				fds[count] = fd;
 			else
 				fd_close_untrusted(&fd);
 		}
@@ -116,7 +116,8 @@ static size_t read_rest(int socket, uint8_t bytes[MESSAGE_MAX_SIZE], size_t have
 	return more > 0 ? have + more : have;
 }
 
-dxs_result packet_receive(int socket, bool stream, int flags, struct packet *packet)
+dxs_result message_receive(int socket, bool stream, int flags, struct message *message,
+			   int fds[MESSAGE_MAX_FDS])
 {
 	uint8_t bytes[MESSAGE_MAX_SIZE];
 	union control control;
@@ -128,14 +129,14 @@ dxs_result packet_receive(int socket, bool stream, int flags, struct packet *pac
 		.msg_controllen = sizeof(control),
 	};
 
-	memset(packet->fds, -1, sizeof(packet->fds));
+	memset(fds, -1, MESSAGE_MAX_FDS * sizeof(int));
 	ssize_t size = recvmsg(socket, &header, flags | MSG_DONTWAIT | MSG_CMSG_CLOEXEC);
 	if (size < 0 && errno == EAGAIN)
 		return PENDING;
 	if (size < 0)
 		return errno == ECONNRESET ? HUNG_UP : fail_errno("recvmsg");
 
-	const unsigned fd_count = collect_fds(&header, packet);
+	const unsigned fd_count = collect_fds(&header, fds);
 	if (size == 0 && fd_count == 0)
 		return HUNG_UP;
 	if (stream)
@@ -144,8 +145,8 @@ dxs_result packet_receive(int socket, bool stream, int flags, struct packet *pac
 	const dxs_result result =
 		header.msg_flags & MSG_CTRUNC
 			? fail_system(DXS_E_OUTOFMEMORY, "recvmsg: no room for more descriptors")
-			: message_parse(bytes, size, fd_count, &packet->message);
+			: message_parse(bytes, size, fd_count, message);
 	if (result != DXS_OK)
-		packet_finish(packet);
+		message_close_fds(fds);
 	return result;
 }

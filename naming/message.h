@@ -8,8 +8,9 @@
 #define FORMAT_VERSION 1
 #define MESSAGE_MAX_SIZE 4096 /* of any version */
 
-#define BUNDLE_PAYLOAD_SIZE 192
-#define BUNDLE_MAX_FDS 5
+#define PAYLOAD_SIZE 192
+#define SHARE_MAX_FDS 5
+#define MESSAGE_MAX_FDS (SHARE_MAX_FDS + 2) /* with a name's listener and entry */
 
 /* How a message and a table record both begin. */
 struct format_header {
@@ -31,9 +32,9 @@ struct message {
 	uint32_t type;
 	uint32_t rights;
 	uint32_t handle;   /* the value of an inheritable handle, else 0 */
-	uint32_t fd_count; /* of the bundle */
-	uint32_t named;	   /* 1 if the name's listener and entry follow the bundle's descriptors */
-	uint8_t payload[BUNDLE_PAYLOAD_SIZE];
+	uint32_t fd_count; /* of the object */
+	uint32_t named;	   /* 1 if the name's listener and entry follow the object's descriptors */
+	uint8_t payload[PAYLOAD_SIZE];
 	struct access_list access; /* zero unless named */
 };
 ASSERT_OFFSET(struct message, type, 12);
@@ -44,11 +45,6 @@ ASSERT_OFFSET(struct message, named, 28);
 ASSERT_OFFSET(struct message, payload, 32);
 ASSERT_OFFSET(struct message, access, 224);
 ASSERT_SIZE(struct message, 624);
-
-struct packet {
-	struct message message;
-	int fds[BUNDLE_MAX_FDS + 2];
-};
 
 static inline uint32_t message_fd_total(const struct message *message)
 {
@@ -62,9 +58,10 @@ dxs_result message_parse(const void *bytes, size_t size, unsigned fd_count,
 			 struct message *message);
 
 /* Neither blocks: PENDING means that the socket is not ready. */
-dxs_result packet_send(int socket, const struct packet *packet);
+dxs_result message_send(int socket, const struct message *message, const int *fds);
 /* HUNG_UP if the peer has hung up. flags is 0 or MSG_PEEK. */
-dxs_result packet_receive(int socket, bool stream, int flags, struct packet *packet);
+dxs_result message_receive(int socket, bool stream, int flags, struct message *message,
+			   int fds[MESSAGE_MAX_FDS]);
 
-/* Closes the descriptors of a received packet. */
-void packet_finish(struct packet *packet);
+/* Closes what is left of the descriptors that came with a message. */
+void message_close_fds(int fds[MESSAGE_MAX_FDS]);

@@ -11,7 +11,6 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <stdlib.h>
-#include <string.h>
 #include <sys/epoll.h>
 
 #define OUT_OF_DESCRIPTORS_PAUSE_MS 50
@@ -23,37 +22,31 @@ struct publication {
 	struct helper_timer pause;
 	bool accepting; /* the helper is using the listener, outside the lock */
 	uid_t owner;
-	bool contagious;
-	void (*refresh)(void *data, struct bundle *bundle);
+	bool openers_hold;
+	void (*refresh)(void *data, struct share *share);
 	void *data;
-	struct bundle bundle;
+	struct share share;
 	struct access_list access;
 	struct list link;
 };
 
 static struct list publications = LIST_OF_NONE(publications);
 
-void publication_pack(const struct publication *publication, const struct bundle *bundle,
-		      uint32_t rights, struct packet *packet)
+bool publication_describe(const struct publication *publication, struct access_list *access,
+			  int listener_and_entry[2])
 {
-	struct message *message = &packet->message;
-
-	message_init(message, MESSAGE_GRANT);
-	message->rights = rights;
-	message->fd_count = bundle->fd_count;
-	memcpy(message->payload, bundle->payload, sizeof(message->payload));
-	memcpy(packet->fds, bundle->fds, sizeof(bundle->fds));
-	if (publication && publication->entry >= 0) {
-		message->named = 1;
-		message->access = publication->access;
-		packet->fds[bundle->fd_count] = publication->listener.fd;
-		packet->fds[bundle->fd_count + 1] = publication->entry;
-	}
+	if (publication->entry < 0)
+		return false;
+	*access = publication->access;
+	listener_and_entry[0] = publication->listener.fd;
+	listener_and_entry[1] = publication->entry;
+	return true;
 }
 
 static void answer(struct publication *publication, int *connection)
 {
-	struct packet packet;
+	struct message message;
+	int fds[MESSAGE_MAX_FDS];
 	struct ucred peer;
 	socklen_t size = sizeof(peer);
 
@@ -67,10 +60,14 @@ static void answer(struct publication *publication, int *connection)
 		return;
 	}
 	if (publication->refresh)
-		publication->refresh(publication->data, &publication->bundle);
-	publication_pack(publication->contagious ? publication : NULL, &publication->bundle, rights,
-			 &packet);
-	reply_grant(connection, &peer, &packet);
+		publication->refresh(publication->data, &publication->share);
+
+	struct share share = publication->share;
+	share.rights = rights;
+	share.handle = 0;
+	share.publication = publication->openers_hold ? publication : NULL;
+	share_to_message(&share, &message, fds);
+	reply_grant(connection, &peer, &message, fds);
 }
 
 static void resume(struct helper_timer *timer)
@@ -170,10 +167,10 @@ dxs_result publication_adopt(int *listener, int *entry, const struct publication
 		.listener = { .fd = *listener, .ready = on_connection },
 		.pause.expired = resume,
 		.owner = creator.uid,
-		.contagious = terms->contagious,
+		.openers_hold = terms->openers_hold,
 		.refresh = terms->refresh,
 		.data = terms->data,
-		.bundle = *terms->bundle,
+		.share = *terms->share,
 		.access = *terms->access,
 	};
 

@@ -3,23 +3,15 @@
 #pragma once
 
 #include "naming/claim.h"
-#include "naming/message.h"
-
-/* What a name or a handle stands for. The table does not look inside. */
-struct bundle {
-	uint8_t payload[BUNDLE_PAYLOAD_SIZE];
-	uint32_t fd_count;
-	int fds[BUNDLE_MAX_FDS];
-};
-
-struct publication;
+#include "naming/share.h"
 
 struct publication_terms {
-	const struct bundle *bundle; /* copied; its descriptors must outlive the publication */
+	/* Its payload and descriptor numbers are copied. The descriptors must stay open. */
+	const struct share *share;
 	const struct access_list *access;
-	bool contagious; /* whoever opens the name holds it too */
-	/* If not NULL, rewrites the bundle before each answer, under the process lock. */
-	void (*refresh)(void *data, struct bundle *bundle);
+	bool openers_hold; /* whoever opens the name keeps it alive too, and answers for it */
+	/* If not NULL, rewrites those two before each answer, under the process lock. */
+	void (*refresh)(void *data, struct share *share);
 	void *data;
 };
 
@@ -35,6 +27,6 @@ dxs_result publication_adopt(int *listener, int *entry, const struct publication
 struct publication *publication_ref(struct publication *publication);
 void publication_unref(struct publication *publication);
 
-/* A MESSAGE_GRANT of the bundle, with the name if publication is not NULL. All is borrowed. */
-void publication_pack(const struct publication *publication, const struct bundle *bundle,
-		      uint32_t rights, struct packet *packet);
+/* What another process needs to hold the name too, borrowed. False in a forked child. */
+bool publication_describe(const struct publication *publication, struct access_list *access,
+			  int listener_and_entry[2]);

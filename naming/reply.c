@@ -61,11 +61,11 @@ static bool has_room(const struct ucred *peer)
 	       of_process < MAX_UNREAD_PER_PROCESS;
 }
 
-static bool send_quietly(int connection, const struct packet *packet)
+static bool send_quietly(int connection, const struct message *message, const int *fds)
 {
 	/* An opener that gave up is no news. */
 	report_mute();
-	const dxs_result result = packet_send(connection, packet);
+	const dxs_result result = message_send(connection, message, fds);
 	report_unmute();
 	if (result == DXS_E_OUTOFMEMORY)
 		report_again(DXS_FAULT_SYSTEM, result);
@@ -74,19 +74,20 @@ static bool send_quietly(int connection, const struct packet *packet)
 
 void reply_refuse(int connection, enum message_type type)
 {
-	struct packet packet;
+	struct message message;
 
-	message_init(&packet.message, type);
-	send_quietly(connection, &packet);
+	message_init(&message, type);
+	send_quietly(connection, &message, NULL);
 }
 
-void reply_grant(int *connection, const struct ucred *peer, const struct packet *packet)
+void reply_grant(int *connection, const struct ucred *peer, const struct message *message,
+		 const int *fds)
 {
 	static struct helper_cleanup cleanup = { .ended = drop_all };
 
 	if (!has_room(peer))
 		drop_those_read();
-	if (!has_room(peer) || !send_quietly(*connection, packet)) {
+	if (!has_room(peer) || !send_quietly(*connection, message, fds)) {
 		reply_refuse(*connection, MESSAGE_BUSY);
 		return;
 	}

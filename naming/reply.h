@@ -15,4 +15,5 @@
 void reply_refuse(int connection, enum message_type type);
 
 /* May take the connection. */
-void reply_grant(int *connection, const struct ucred *peer, const struct packet *packet);
+void reply_grant(int *connection, const struct ucred *peer, const struct message *message,
+		 const int *fds);

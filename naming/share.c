@@ -1,6 +1,7 @@
 /* SPDX-License-Identifier: MIT */
 #include "naming/share.h"
 #include "naming/identity.h"
+#include "naming/publication.h"
 #include "util/clock.h"
 #include "util/discard.h"
 #include "util/process.h"
@@ -13,34 +14,46 @@
 #include <sys/un.h>
 #include <unistd.h>
 
-#define PARCEL_PREFIX "dxshare-parked-"
+#define PARKED_PREFIX "dxshare-parked-"
 
 void share_finish(struct share *share)
 {
 	/* First: it borrows the descriptors. */
 	publication_unref(share->publication);
 	share->publication = NULL;
-	while (share->bundle.fd_count)
-		fd_close_untrusted(&share->bundle.fds[--share->bundle.fd_count]);
+	while (share->fd_count)
+		fd_close_untrusted(&share->fds[--share->fd_count]);
 }
 
-dxs_result share_unpack(struct packet *packet, bool contagious, struct share *share)
+void share_to_message(const struct share *share, struct message *message, int fds[MESSAGE_MAX_FDS])
 {
-	const struct message *message = &packet->message;
-	const struct publication_terms terms = { &share->bundle, &message->access,
-						 .contagious = contagious };
-	int *name_fds = &packet->fds[message->fd_count];
+	message_init(message, MESSAGE_GRANT);
+	message->rights = share->rights;
+	message->handle = share->handle;
+	message->fd_count = share->fd_count;
+	memcpy(message->payload, share->payload, sizeof(message->payload));
+	memcpy(fds, share->fds, sizeof(share->fds));
+	message->named =
+		share->publication &&
+		publication_describe(share->publication, &message->access, &fds[share->fd_count]);
+}
+
+dxs_result share_from_message(const struct message *message, int fds[MESSAGE_MAX_FDS],
+			      bool openers_hold, struct share *share)
+{
+	const struct publication_terms terms = { share, &message->access,
+						 .openers_hold = openers_hold };
+	int *name_fds = &fds[message->fd_count];
 	dxs_result result = DXS_OK;
 
 	*share = (struct share){ .rights = message->rights, .handle = message->handle };
-	memcpy(share->bundle.payload, message->payload, sizeof(message->payload));
-	for (; share->bundle.fd_count < message->fd_count; share->bundle.fd_count++)
-		share->bundle.fds[share->bundle.fd_count] =
-			fd_take(&packet->fds[share->bundle.fd_count]);
+	memcpy(share->payload, message->payload, sizeof(message->payload));
+	for (; share->fd_count < message->fd_count; share->fd_count++)
+		share->fds[share->fd_count] = fd_take(&fds[share->fd_count]);
 
 	if (message->named)
 		result = publication_adopt(&name_fds[0], &name_fds[1], &terms, &share->publication);
-	packet_finish(packet);
+	message_close_fds(fds);
 	if (result != DXS_OK)
 		share_finish(share);
 	return result;
@@ -60,14 +73,14 @@ static dxs_result check_socket(int socket, bool *stream)
 
 dxs_result share_send(int socket, const struct share *share, uint64_t deadline)
 {
-	struct packet packet;
+	struct message message;
+	int fds[MESSAGE_MAX_FDS];
 	dxs_result result;
 	bool stream;
 
 	TRY(check_socket(socket, &stream));
-	publication_pack(share->publication, &share->bundle, share->rights, &packet);
-	packet.message.handle = share->handle;
-	while ((result = packet_send(socket, &packet)) == PENDING) {
+	share_to_message(share, &message, fds);
+	while ((result = message_send(socket, &message, fds)) == PENDING) {
 		if (deadline_passed(deadline))
 			return fail_peer(DXS_ERROR_WAIT_TIMEOUT,
 					 "the socket stayed too full to send a handle");
@@ -78,14 +91,15 @@ dxs_result share_send(int socket, const struct share *share, uint64_t deadline)
 
 static dxs_result receive_now(int socket, bool stream, int flags, struct share *share)
 {
-	struct packet packet;
+	struct message message;
+	int fds[MESSAGE_MAX_FDS];
 
 	fork_guard_enter();
-	dxs_result result = packet_receive(socket, stream, flags, &packet);
-	if (result == DXS_OK && packet.message.type != MESSAGE_GRANT)
+	dxs_result result = message_receive(socket, stream, flags, &message, fds);
+	if (result == DXS_OK && message.type != MESSAGE_GRANT)
 		result = fail_peer(DXS_E_INVALIDARG, "the peer's message holds no handle");
 	if (result == DXS_OK)
-		result = share_unpack(&packet, false, share);
+		result = share_from_message(&message, fds, false, share);
 	fork_guard_leave();
 	return result;
 }
@@ -108,10 +122,10 @@ dxs_result share_receive(int socket, uint64_t deadline, struct share *share)
 
 /*
  * Parked descriptors count against the whole user, and too many would stop all its programs from
- * passing any. Each parcel takes one of the user's few abstract addresses, which the kernel frees
- * with it, wherever it has travelled.
+ * passing any. Each parked share takes one of the user's few abstract addresses, which the kernel
+ * frees with it, wherever it has travelled.
  */
-static dxs_result take_parking_place(int parcel)
+static dxs_result take_parking_place(int parked)
 {
 	uid_t session;
 
@@ -119,9 +133,9 @@ static dxs_result take_parking_place(int parcel)
 	for (unsigned place = 0; place < DXS_MAX_PARKED_HANDLES; place++) {
 		struct sockaddr_un address = { .sun_family = AF_UNIX };
 		const int length = snprintf(address.sun_path + 1, sizeof(address.sun_path) - 1,
-					    PARCEL_PREFIX "%u-%u", session, place);
+					    PARKED_PREFIX "%u-%u", session, place);
 
-		if (bind(parcel, (struct sockaddr *)&address,
+		if (bind(parked, (struct sockaddr *)&address,
 			 offsetof(struct sockaddr_un, sun_path) + 1 + length) == 0)
 			return DXS_OK;
 		if (errno != EADDRINUSE)
@@ -132,7 +146,7 @@ static dxs_result take_parking_place(int parcel)
 		    DXS_MAX_PARKED_HANDLES);
 }
 
-dxs_result share_park(const struct share *share, int *parcel)
+dxs_result share_park(const struct share *share, int *parked)
 {
 	int pair[2];
 
@@ -143,26 +157,26 @@ dxs_result share_park(const struct share *share, int *parcel)
 
 	TRY(take_parking_place(reader));
 	TRY(share_send(writer, share, 0));
-	*parcel = fd_take(&reader);
+	*parked = fd_take(&reader);
 	return DXS_OK;
 }
 
-bool share_is_parcel(int fd)
+bool share_is_parked(int fd)
 {
 	struct sockaddr_un address = { .sun_family = AF_UNSPEC };
 	socklen_t size = sizeof(address);
 
 	return getsockname(fd, (struct sockaddr *)&address, &size) == 0 &&
 	       address.sun_family == AF_UNIX &&
-	       !memcmp(address.sun_path, "\0" PARCEL_PREFIX, sizeof(PARCEL_PREFIX));
+	       !memcmp(address.sun_path, "\0" PARKED_PREFIX, sizeof(PARKED_PREFIX));
 }
 
-dxs_result share_peek(int parcel, struct share *share)
+dxs_result share_peek(int parked, struct share *share)
 {
-	if (!share_is_parcel(parcel))
-		return fail(DXS_E_INVALIDARG, "descriptor %d is not an exported handle", parcel);
+	if (!share_is_parked(parked))
+		return fail(DXS_E_INVALIDARG, "descriptor %d is not an exported handle", parked);
 
-	const dxs_result result = receive_now(parcel, false, MSG_PEEK, share);
+	const dxs_result result = receive_now(parked, false, MSG_PEEK, share);
 	if (result == PENDING || result == HUNG_UP)
 		return fail_peer(DXS_E_INVALIDARG, "the exported handle has been emptied");
 	return result;

@@ -17,8 +17,8 @@
 struct slot {
 	dxs_handle value; /* first, so that a pointer to a value will do as a key */
 	struct handle_target target;
-	int parcel; /* open across exec for an inheritable handle, else -1 */
-	ino_t parcel_inode;
+	int parked; /* open across exec for an inheritable handle, else -1 */
+	ino_t parked_inode;
 };
 
 static void *slots;
@@ -51,8 +51,9 @@ void handle_target_finish(struct handle_target *target)
 
 void handle_target_get_share(const struct handle_target *target, struct share *share)
 {
-	*share = (struct share){ .rights = target->rights, .publication = target->publication };
-	object_get_bundle(target->object, &share->bundle);
+	object_get_share(target->object, share);
+	share->rights = target->rights;
+	share->publication = target->publication;
 }
 
 dxs_result handle_target_from_share(struct share *share, struct handle_target *target)
@@ -93,13 +94,13 @@ static ino_t inode_of(int fd)
 }
 
 /* Consumes the target only if it succeeds. */
-static dxs_result add_slot(dxs_handle value, struct handle_target *target, int parcel)
+static dxs_result add_slot(dxs_handle value, struct handle_target *target, int parked)
 {
 	struct slot *slot = malloc(sizeof(*slot));
 
 	if (!slot)
 		return fail_memory();
-	*slot = (struct slot){ value, *target, parcel, parcel >= 0 ? inode_of(parcel) : 0 };
+	*slot = (struct slot){ value, *target, parked, parked >= 0 ? inode_of(parked) : 0 };
 
 	process_lock();
 	struct slot **place = tsearch(slot, &slots, compare);
@@ -116,7 +117,7 @@ static dxs_result add_slot(dxs_handle value, struct handle_target *target, int p
 
 static dxs_result insert(struct handle_target *target, bool inheritable, dxs_handle *handle)
 {
-	AUTO_CLOSE int parcel = -1;
+	AUTO_CLOSE int parked = -1;
 	dxs_handle value;
 
 	TRY(next_value(&value));
@@ -125,12 +126,12 @@ static dxs_result insert(struct handle_target *target, bool inheritable, dxs_han
 
 		handle_target_get_share(target, &share);
 		share.handle = value;
-		TRY(share_park(&share, &parcel));
-		if (fcntl(parcel, F_SETFD, 0) < 0)
+		TRY(share_park(&share, &parked));
+		if (fcntl(parked, F_SETFD, 0) < 0)
 			return fail_errno("F_SETFD");
 	}
-	TRY(add_slot(value, target, parcel));
-	fd_take(&parcel);
+	TRY(add_slot(value, target, parked));
+	fd_take(&parked);
 	*handle = value;
 	return DXS_OK;
 }
@@ -171,19 +172,19 @@ dxs_result handle_table_get(dxs_handle handle, bool remove, dxs_result invalid,
 			handle);
 	if (remove) {
 		/* Unless the program has closed the descriptor, and its number is now another's. */
-		if (slot->parcel >= 0 && inode_of(slot->parcel) == slot->parcel_inode)
-			fd_close(&slot->parcel);
+		if (slot->parked >= 0 && inode_of(slot->parked) == slot->parked_inode)
+			fd_close(&slot->parked);
 		free(slot);
 	}
 	return DXS_OK;
 }
 
-static void adopt(int parcel)
+static void adopt(int parked)
 {
 	struct handle_target target;
 	struct share share;
 
-	if (share_peek(parcel, &share) != DXS_OK)
+	if (share_peek(parked, &share) != DXS_OK)
 		return;
 	const dxs_handle value = share.handle;
 	if (!value || (value & ~VALUE_MASK)) {
@@ -205,7 +206,7 @@ static void adopt(int parcel)
 	process_unlock();
 
 	if (!slot)
-		add_slot(value, &target, parcel);
+		add_slot(value, &target, parked);
 	handle_target_finish(&target);
 }
 
@@ -218,7 +219,7 @@ static bool adopt_all(void)
 	for (struct dirent *item; (item = readdir(listing));) {
 		const int fd = item->d_name[0] == '.' ? -1 : (int)strtol(item->d_name, NULL, 10);
 
-		if (fcntl(fd, F_GETFD) == 0 && share_is_parcel(fd))
+		if (fcntl(fd, F_GETFD) == 0 && share_is_parked(fd))
 			adopt(fd);
 	}
 	closedir(listing);

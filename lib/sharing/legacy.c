@@ -24,16 +24,16 @@ static dxs_result try_next_number(struct dxs_device *device, struct object *obje
 {
 	struct access_list access;
 	struct table_key key;
-	struct bundle bundle;
+	struct share share;
 	uint32_t serial;
 
 	TRY(table_next_serial(&device->table, &serial));
 	object->description.legacy_handle = number(serial);
 	legacy_handle_to_key(number(serial), &key);
 	access_list_init(&access, DXS_ACCESS_READ_WRITE);
-	object_get_bundle(object, &bundle);
+	object_get_share(object, &share);
 
-	const struct publication_terms terms = { &bundle, &access, .contagious = true };
+	const struct publication_terms terms = { &share, &access, .openers_hold = true };
 	const struct claim_request request = {
 		.key = &key,
 		.name = key.text,
@@ -115,7 +115,7 @@ dxs_result opening_init_legacy(struct opening *opening, struct dxs_device *devic
 	lookup_init(lookup, &device->table, device->timeout_ms);
 	legacy_handle_to_key(handle, &lookup->key);
 	snprintf(lookup->name, sizeof(lookup->name), "%#x", handle);
-	lookup->contagious = true;
+	lookup->hold_name = true;
 	return DXS_OK;
 }
 

@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: MIT */
 /*
- * A private namespace is a name whose bundle is a random number, and the keys of its objects start
+ * A private namespace is a name whose payload is a random number, and the keys of its objects start
  * with that number. Only table entries of users inside the boundary count, for it or for them.
  */
 #include "lib/arguments.h"
@@ -8,6 +8,7 @@
 #include "lib/sharing/name.h"
 #include "lib/sharing/open.h"
 #include "lib/sharing/security.h"
+#include "naming/publication.h"
 #include "util/clock.h"
 
 #include <stdio.h>
@@ -82,7 +83,7 @@ dxs_result dxs_namespace_create(struct dxs_device *device,
 				struct dxs_namespace **ns)
 {
 	NOT_CANCELLABLE;
-	struct bundle bundle = { .fd_count = 0 };
+	struct share share = { .fd_count = 0 };
 	struct publication *publication;
 	struct access_list access;
 	struct table_key key;
@@ -99,14 +100,14 @@ dxs_result dxs_namespace_create(struct dxs_device *device,
 			    "a namespace cannot be inherited: open it in the child");
 	TRY(random_bytes(&id, sizeof(id)));
 	/* After a type of 0, which no object has. */
-	memcpy(bundle.payload + sizeof(id), &id, sizeof(id));
+	memcpy(share.payload + sizeof(id), &id, sizeof(id));
 
 	const struct claim_request request = {
 		.key = &key,
 		.name = alias,
 		.deadline = deadline_in(device->timeout_ms),
 	};
-	const struct publication_terms terms = { &bundle, &access, .contagious = false };
+	const struct publication_terms terms = { &share, &access, .openers_hold = false };
 	TRY(publication_create(&device->table, request, &terms, &publication));
 	return enter(&key, alias, id, publication, ns);
 }
@@ -120,7 +121,7 @@ static dxs_result complete(struct opening *opening, dxs_result outcome, struct s
 		return fail(DXS_E_INVALIDARG,
 			    "the namespace \"%s\" was not found with that boundary", alias);
 	TRY(outcome);
-	memcpy(&id, share->bundle.payload + sizeof(id), sizeof(id));
+	memcpy(&id, share->payload + sizeof(id), sizeof(id));
 	share_finish(share);
 	return enter(&opening->lookup.key, alias, id, NULL, opening->ns);
 }

@@ -8,6 +8,7 @@
 #include "lib/waiting/fence.h"
 
 #include <stdio.h>
+#include <string.h>
 
 dxs_result dxs_resource_open(struct dxs_device *device, dxs_handle handle,
 			     enum dxs_interface expected, struct dxs_resource **resource)
@@ -38,6 +39,14 @@ dxs_result dxs_fence_open(struct dxs_device *device, dxs_handle handle, struct d
 	return result;
 }
 
+static bool is_swapchain(const struct share *share)
+{
+	uint32_t type;
+
+	memcpy(&type, share->payload, sizeof(type));
+	return type == DXS_OBJECT_SWAPCHAIN;
+}
+
 static dxs_result complete_named(struct opening *opening, dxs_result outcome, struct share *share,
 				 enum dxs_object_type type)
 {
@@ -48,6 +57,11 @@ static dxs_result complete_named(struct opening *opening, dxs_result outcome, st
 	if (outcome == ABSENT)
 		return fail(DXS_E_INVALIDARG, "the name \"%s\" was not found", lookup->name);
 	TRY(outcome);
+	if (is_swapchain(share)) {
+		share_finish(share);
+		return fail(DXS_E_NOINTERFACE, "\"%s\" is a swap chain, not a %s", lookup->name,
+			    type == DXS_OBJECT_FENCE ? "fence" : "resource");
+	}
 	TRY(handle_target_from_share(share, &target));
 
 	if (opening->rights & ~target.rights)
@@ -87,8 +101,8 @@ static dxs_result init_named(struct opening *opening, struct dxs_device *device,
 
 	opening->device = device;
 	lookup_init(lookup, &device->table, ours.timeout_ms ? ours.timeout_ms : device->timeout_ms);
-	lookup->insist = ours.flags & DXS_OPEN_REQUIRE_PUBLISHER;
-	lookup->patient = ours.flags & DXS_OPEN_WAIT;
+	lookup->require_publisher = ours.flags & DXS_OPEN_REQUIRE_PUBLISHER;
+	lookup->wait_for_name = ours.flags & DXS_OPEN_WAIT;
 	lookup->publisher = ours.publisher;
 	TRY(name_to_key(name, DXS_E_INVALIDARG, &lookup->key));
 	snprintf(lookup->name, sizeof(lookup->name), "%s", name);

@@ -19,8 +19,8 @@ dxs_result publish(struct dxs_device *device, struct object *object,
 	TRY(security_read(attributes, rights, DXS_ERROR_INVALID_CALL, &access, &inherit));
 	if (name && *name) {
 		struct table_key key;
-		struct bundle bundle;
-		const struct publication_terms terms = { &bundle, &access, .contagious = false };
+		struct share share;
+		const struct publication_terms terms = { &share, &access, .openers_hold = false };
 		const struct claim_request request = {
 			.key = &key,
 			.name = name,
@@ -29,7 +29,7 @@ dxs_result publish(struct dxs_device *device, struct object *object,
 		};
 
 		TRY(name_to_key(name, DXS_ERROR_INVALID_CALL, &key));
-		object_get_bundle(object, &bundle);
+		object_get_share(object, &share);
 		TRY(publication_create(&device->table, request, &terms, &target.publication));
 	}
 	target.object = object_ref(object);

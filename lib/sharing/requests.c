@@ -18,7 +18,7 @@ static dxs_result step_open(struct request *base, struct dxs_event *event)
 	const dxs_result outcome = lookup_step(&opening->lookup, &share);
 
 	if (outcome == PENDING) {
-		base->fd = opening->lookup.socket;
+		base->fd = opening->lookup.fd;
 		base->wake_at = opening->lookup.wake_at;
 		return PENDING;
 	}

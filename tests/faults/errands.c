@@ -86,15 +86,15 @@ static dxs_result export_and_import(struct dxs_device *device)
 {
 	struct dxs_resource *resource;
 	dxs_handle handle;
-	int parcel;
+	int parked;
 
 	TRY(try_publish(device, "new", &handle));
-	dxs_result result = dxs_handle_export_fd(handle, &parcel);
+	dxs_result result = dxs_handle_export_fd(handle, &parked);
 	if (result == DXS_OK) {
 		dxs_handle imported;
 
-		result = dxs_handle_import_fd(parcel, &imported);
-		close(parcel);
+		result = dxs_handle_import_fd(parked, &imported);
+		close(parked);
 		if (result == DXS_OK) {
 			result = dxs_resource_open(device, imported, DXS_INTERFACE_RESOURCE,
 						   &resource);

@@ -214,11 +214,11 @@ TEST_EACH(spoiling_the_listener, NEEDS_NOTHING, listener_abuses)
 TEST(emptying_an_exported_handle, NEEDS_NOTHING)
 {
 	dxs_handle imported;
-	int parcel;
+	int parked;
 
 	share_with_tamperer();
-	assert_ok(dxs_handle_export_fd(handle, &parcel));
-	forgery_receive(parcel, &held);
-	assert_error(dxs_handle_import_fd(parcel, &imported), DXS_E_INVALIDARG, "emptied");
+	assert_ok(dxs_handle_export_fd(handle, &parked));
+	forgery_receive(parked, &held);
+	assert_error(dxs_handle_import_fd(parked, &imported), DXS_E_INVALIDARG, "emptied");
 	expect_served("frame");
 }

@@ -65,7 +65,7 @@ static bool is_accepted(const struct arrival *arrival)
 	if (message_parse(arrival->bytes, size, arrival->fd_count, &message) != DXS_OK)
 		return false;
 	holds(message_fd_total(&message) == arrival->fd_count);
-	holds(arrival->fd_count <= ARRAY_SIZE((struct packet){ 0 }.fds));
+	holds(arrival->fd_count <= MESSAGE_MAX_FDS);
 	holds(message.access.count <= DXS_MAX_GRANTS && !(message.rights & ~DXS_ACCESS_READ_WRITE));
 
 	memcpy(&description, message.payload, sizeof(description));
