@@ -94,7 +94,9 @@ static dxs_result give_storage(struct dxs_device *device, struct object *object,
 	if (planes)
 		return object_attach_planes(object, planes);
 
-	TRY(backend_allocate(device, &description->shape, list, &allocation));
+	const struct storage_request request = { &description->shape, list,
+						 description->storage.planes[0].stride };
+	TRY(backend_allocate(device, request, &allocation));
 	description->storage.backend = allocation.backend;
 	description->storage.flags = allocation.flags;
 	const dxs_result result = object_attach_planes(object, &allocation.planes);
@@ -123,15 +125,16 @@ dxs_result resource_create(struct dxs_device *device, const struct description *
 	return result;
 }
 
-dxs_result dxs_resource_create_with_modifiers(struct dxs_device *device,
-					      const struct dxs_resource_desc *desc,
-					      const uint64_t *modifiers, uint32_t modifier_count,
-					      const struct dxs_subresource_data *initial_data,
-					      struct dxs_resource **resource)
+dxs_result dxs_resource_create_with_layout(struct dxs_device *device,
+					   const struct dxs_resource_desc *desc,
+					   const struct dxs_layout_options *layout,
+					   const struct dxs_subresource_data *initial_data,
+					   struct dxs_resource **resource)
 {
 	NOT_CANCELLABLE;
 	struct description description = { 0 };
 	struct dxs_resource_desc ours;
+	struct dxs_layout_options options;
 	struct dxs_resource *created;
 	dxs_result result = DXS_OK;
 
@@ -139,12 +142,17 @@ dxs_result dxs_resource_create_with_modifiers(struct dxs_device *device,
 	*resource = NULL;
 	REQUIRE(device);
 	REQUIRE(desc);
-	if (modifier_count)
-		REQUIRE(modifiers);
+	TRY(SIZED_READ(dxs_layout_options, &options, layout));
+	if (options.reserved)
+		return fail(DXS_E_INVALIDARG, "dxs_layout_options.reserved must be 0");
+	if (options.modifier_count && !options.modifiers)
+		return fail(DXS_E_INVALIDARG, "modifiers is NULL, but modifier_count is not 0");
 	TRY(SIZED_READ(dxs_resource_desc, &ours, desc));
 	TRY(shape_from_desc(&ours, &description.shape));
+	description.storage.planes[0].stride = options.row_pitch;
 	TRY(resource_create(device, &description,
-			    (struct modifier_list){ modifiers, modifier_count }, NULL, &created));
+			    (struct modifier_list){ options.modifiers, options.modifier_count },
+			    NULL, &created));
 
 	const uint32_t count = initial_data ? shape_subresources(&description.shape) : 0;
 	for (uint32_t i = 0; i < count && result == DXS_OK; i++)
@@ -156,12 +164,26 @@ dxs_result dxs_resource_create_with_modifiers(struct dxs_device *device,
 	return result;
 }
 
+dxs_result dxs_resource_create_with_modifiers(struct dxs_device *device,
+					      const struct dxs_resource_desc *desc,
+					      const uint64_t *modifiers, uint32_t modifier_count,
+					      const struct dxs_subresource_data *initial_data,
+					      struct dxs_resource **resource)
+{
+	const struct dxs_layout_options layout = {
+		.struct_size = sizeof(layout),
+		.modifier_count = modifier_count,
+		.modifiers = modifiers,
+	};
+
+	return dxs_resource_create_with_layout(device, desc, &layout, initial_data, resource);
+}
+
 dxs_result dxs_resource_create(struct dxs_device *device, const struct dxs_resource_desc *desc,
 			       const struct dxs_subresource_data *initial_data,
 			       struct dxs_resource **resource)
 {
-	NOT_CANCELLABLE;
-	return dxs_resource_create_with_modifiers(device, desc, NULL, 0, initial_data, resource);
+	return dxs_resource_create_with_layout(device, desc, NULL, initial_data, resource);
 }
 
 void resource_unref(struct dxs_resource *resource)

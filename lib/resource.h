@@ -29,7 +29,10 @@ dxs_result resource_open(struct dxs_device *device, struct object *object, uint3
 dxs_result resource_wrap(struct dxs_device *device, struct object *object, uint32_t rights,
 			 uid_t owner, struct dxs_resource **out);
 
-/* The shape has been resolved but not checked. planes is NULL to allocate, by list. */
+/*
+ * The shape has been resolved but not checked. planes is NULL to allocate, by list; then
+ * description->storage.planes[0].stride is the row pitch that linear storage must have, or 0.
+ */
 dxs_result resource_create(struct dxs_device *device, const struct description *description,
 			   struct modifier_list list, const struct dxs_planes *planes,
 			   struct dxs_resource **resource);

@@ -84,6 +84,15 @@ struct dxs_resource_desc {
 	uint32_t structure_stride; /* of a structured buffer */
 };
 
+/* How a new resource may lie in memory. */
+struct dxs_layout_options {
+	uint32_t struct_size;
+	uint32_t row_pitch; /* of a single 2D image, if it is linear; 0 leaves it to the library */
+	uint32_t modifier_count;
+	uint32_t reserved;
+	const uint64_t *modifiers; /* with none, as from dxs_resource_create() */
+};
+
 /* Pixels in the caller's memory. A planar format's chroma follows the last row of its luma. */
 struct dxs_subresource_data {
 	const void *data;
@@ -146,6 +155,13 @@ DXS_API dxs_result dxs_resource_create_with_modifiers(
 	struct dxs_device *device, const struct dxs_resource_desc *desc, const uint64_t *modifiers,
 	uint32_t modifier_count, const struct dxs_subresource_data *initial_data,
 	struct dxs_resource **resource);
+
+/* The same, for a driver that also needs a row pitch of its own. layout may be NULL. */
+DXS_API dxs_result dxs_resource_create_with_layout(struct dxs_device *device,
+						   const struct dxs_resource_desc *desc,
+						   const struct dxs_layout_options *layout,
+						   const struct dxs_subresource_data *initial_data,
+						   struct dxs_resource **resource);
 
 /* Ends its mappings, and abandons the keyed mutex if this object holds it. */
 DXS_API void dxs_resource_destroy(struct dxs_resource *resource);

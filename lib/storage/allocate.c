@@ -40,12 +40,14 @@ static bool allows_linear(struct modifier_list list)
 }
 
 /* A linear buffer that another GPU can import has the library's padding, not just the driver's. */
-static void pad(const struct gpu *gpu, const struct format *format, struct gpu_request *request)
+static void pad(const struct gpu *gpu, const struct format *format, uint32_t row_pitch,
+		struct gpu_request *request)
 {
 	/* There the host's texture has the size that we ask for, and would be sampled whole. */
 	if (drm_node_is_paravirtual(&gpu->node))
 		return;
-	request->width = round_up(request->width, STRIDE_ALIGNMENT / format->bytes);
+	request->width = row_pitch ? row_pitch / format->bytes
+				   : round_up(request->width, STRIDE_ALIGNMENT / format->bytes);
 	request->height = round_up(request->height, ROW_ALIGNMENT);
 }
 
@@ -82,10 +84,11 @@ static dxs_result try_gbm_tiled(struct gpu *gpu, struct gpu_request request,
 }
 
 /* Tiled if the list allows, else linear, else in the driver's implicit layout. */
-static dxs_result allocate_gbm_image(struct gpu *gpu, const struct shape *shape,
-				     const struct format *format, struct modifier_list list,
-				     struct allocation *allocation)
+static dxs_result allocate_gbm_image(struct gpu *gpu, struct storage_request wanted,
+				     const struct format *format, struct allocation *allocation)
 {
+	const struct shape *shape = wanted.shape;
+	const struct modifier_list list = wanted.list;
 	static const uint64_t linear = DRM_FORMAT_MOD_LINEAR;
 	struct gpu_request request = {
 		shape->width, shape->height, format->fourcc, false, NULL, 0
@@ -99,7 +102,7 @@ static dxs_result allocate_gbm_image(struct gpu *gpu, const struct shape *shape,
 	if (result == DXS_ERROR_UNSUPPORTED && allows_linear(list)) {
 		struct gpu_request padded = request;
 
-		pad(gpu, format, &padded);
+		pad(gpu, format, wanted.row_pitch, &padded);
 		padded.modifiers = &linear;
 		padded.modifier_count = 1;
 		result = try_gbm(gpu, &padded, (struct modifier_list){ &linear, 1 }, planes);
@@ -107,6 +110,10 @@ static dxs_result allocate_gbm_image(struct gpu *gpu, const struct shape *shape,
 			padded.modifier_count = 0;
 			padded.linear = true;
 			result = try_gbm(gpu, &padded, list, planes);
+		}
+		if (result == DXS_OK && wanted.row_pitch && planes->stride[0] != wanted.row_pitch) {
+			dxs_planes_close(planes);
+			return DXS_ERROR_UNSUPPORTED;
 		}
 		if (result == DXS_OK && !drm_node_is_paravirtual(&gpu->node))
 			allocation->flags |= STORAGE_MAPPABLE;
@@ -159,12 +166,13 @@ static dxs_result allocate_bytes(struct gpu *gpu, enum dxs_backend backend, uint
 	}
 }
 
-static dxs_result allocate_packed(struct gpu *gpu, const struct shape *shape,
+static dxs_result allocate_packed(struct gpu *gpu, struct storage_request request,
 				  struct allocation *allocation)
 {
+	const struct shape *shape = request.shape;
 	struct dxs_planes *planes = &allocation->planes;
 	struct storage packed;
-	const uint64_t size = layout_pack(shape, &packed);
+	const uint64_t size = layout_pack_at_pitch(shape, request.row_pitch, &packed);
 
 	if (allocation->backend == DXS_BACKEND_GBM && drm_node_is_paravirtual(&gpu->node))
 		return fail_system(
@@ -191,9 +199,11 @@ static dxs_result allocate_packed(struct gpu *gpu, const struct shape *shape,
 	return result;
 }
 
-static dxs_result allocate_on(struct gpu *gpu, const struct shape *shape, struct modifier_list list,
+static dxs_result allocate_on(struct gpu *gpu, struct storage_request request,
 			      struct allocation *allocation)
 {
+	const struct shape *shape = request.shape;
+	const struct modifier_list list = request.list;
 	const struct format *format = format_find(shape->format);
 	const enum dxs_backend backend = allocation->backend;
 	dxs_result result = DXS_ERROR_UNSUPPORTED;
@@ -204,28 +214,34 @@ static dxs_result allocate_on(struct gpu *gpu, const struct shape *shape, struct
 	/* GBM maps one plane only, so planar images are its to lay out only when it must. */
 	if (backend == DXS_BACKEND_GBM && shape_is_image(shape) && format->fourcc &&
 	    (format->kind != VIDEO_PLANAR || !allows_linear(list)))
-		result = allocate_gbm_image(gpu, shape, format, list, allocation);
+		result = allocate_gbm_image(gpu, request, format, allocation);
 	if (result == DXS_ERROR_UNSUPPORTED && !allows_linear(list))
 		return fail_system(DXS_ERROR_UNSUPPORTED,
 				   "the %s back end cannot give this %s resource any of the "
 				   "modifiers listed, and LINEAR is not among them",
 				   dxs_backend_name(backend), dxs_format_name(shape->format));
 	if (result == DXS_ERROR_UNSUPPORTED)
-		result = allocate_packed(gpu, shape, allocation);
+		result = allocate_packed(gpu, request, allocation);
 
 	allocation->planes.drm_device = backend <= DXS_BACKEND_DUMB ? gpu->node.device : 0;
 	return result;
 }
 
-dxs_result backend_allocate(struct dxs_device *device, const struct shape *shape,
-			    struct modifier_list list, struct allocation *allocation)
+dxs_result backend_allocate(struct dxs_device *device, struct storage_request request,
+			    struct allocation *allocation)
 {
+	const struct shape *shape = request.shape;
 	const bool needs_dmabuf = device->flags & DXS_DEVICE_REQUIRE_DMABUF;
 	enum dxs_backend last = needs_dmabuf ? DXS_BACKEND_UDMABUF : DXS_BACKEND_MEMFD;
 	struct storage packed;
 	dxs_result result;
 
-	if (layout_pack(shape, &packed) > MAX_RESOURCE_BYTES)
+	if (request.row_pitch)
+		TRY(layout_check_pitch(shape, request.row_pitch));
+	else if (device->backend == DXS_BACKEND_MEMFD && !device->forced && shape_is_image(shape))
+		/* No GPU was found, so whatever draws to this image is a software renderer. */
+		request.row_pitch = round_up(layout_row_bytes(shape), SOFTWARE_STRIDE_ALIGNMENT);
+	if (layout_pack_at_pitch(shape, request.row_pitch, &packed) > MAX_RESOURCE_BYTES)
 		return fail(DXS_E_OUTOFMEMORY, "the resource would be larger than 2 GiB");
 
 	allocation->backend = device->backend;
@@ -236,9 +252,9 @@ dxs_result backend_allocate(struct dxs_device *device, const struct shape *shape
 
 	report_mute();
 	for (;; allocation->backend++) {
-		result = allocate_on(&device->gpu, shape, list, allocation);
+		result = allocate_on(&device->gpu, request, allocation);
 		if (result == DXS_OK || result == DXS_E_OUTOFMEMORY ||
-		    allocation->backend == last || !allows_linear(list))
+		    allocation->backend == last || !allows_linear(request.list))
 			break;
 	}
 	report_unmute();

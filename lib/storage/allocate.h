@@ -10,11 +10,17 @@ struct modifier_list {
 	uint32_t count;
 };
 
+struct storage_request {
+	const struct shape *shape;
+	struct modifier_list list;
+	uint32_t row_pitch; /* of linear storage; 0 for the library's choice */
+};
+
 struct allocation {
 	struct dxs_planes planes; /* count, descriptors, offsets, strides, modifier and device */
 	enum dxs_backend backend;
 	uint32_t flags; /* STORAGE_* */
 };
 
-dxs_result backend_allocate(struct dxs_device *device, const struct shape *shape,
-			    struct modifier_list list, struct allocation *allocation);
+dxs_result backend_allocate(struct dxs_device *device, struct storage_request request,
+			    struct allocation *allocation);

@@ -33,7 +33,7 @@ static dxs_result probe(struct dxs_device *device)
 
 	if (device->backend == DXS_BACKEND_GBM)
 		TRY(gpu_start_gbm(&device->gpu));
-	TRY(backend_allocate(device, &shape, (struct modifier_list){ NULL, 0 }, &allocation));
+	TRY(backend_allocate(device, (struct storage_request){ .shape = &shape }, &allocation));
 	dxs_planes_close(&allocation.planes);
 	return DXS_OK;
 }

@@ -13,7 +13,7 @@ static uint32_t mip_size(uint32_t size, uint32_t level)
 }
 
 /* One mip level in the packed layout, from offset 0. Returns its bytes. */
-static uint64_t pack_level(const struct shape *shape, uint32_t level,
+static uint64_t pack_level(const struct shape *shape, uint32_t level, uint32_t row_pitch,
 			   struct dxs_subresource_layout *layout)
 {
 	const struct format *format = format_find(shape->format); /* NULL for a buffer */
@@ -26,7 +26,7 @@ static uint64_t pack_level(const struct shape *shape, uint32_t level,
 		.plane_count = 1,
 	};
 	luma->row_bytes = layout->width * (format ? format->bytes : 1);
-	luma->row_pitch = round_up(luma->row_bytes, STRIDE_ALIGNMENT);
+	luma->row_pitch = row_pitch ? row_pitch : round_up(luma->row_bytes, STRIDE_ALIGNMENT);
 	luma->rows = layout->height;
 
 	const uint64_t slice = (uint64_t)luma->row_pitch * luma->rows;
@@ -38,10 +38,10 @@ static uint64_t pack_level(const struct shape *shape, uint32_t level,
 	struct dxs_plane_layout *chroma = &layout->planes[layout->plane_count++];
 	chroma->offset = slice;
 	chroma->row_bytes = luma->row_bytes * 2 / format->block_width;
-	chroma->row_pitch = luma->row_pitch * 2 / format->block_width;
+	chroma->row_pitch = luma->row_pitch / (format->block_width / 2);
 	chroma->rows = luma->rows / format->block_height;
 	chroma->depth_pitch = chroma->row_pitch * chroma->rows;
-	return slice + chroma->depth_pitch;
+	return slice + (uint64_t)chroma->row_pitch * chroma->rows;
 }
 
 static uint64_t levels_size(const struct shape *shape, uint32_t levels)
@@ -50,7 +50,7 @@ static uint64_t levels_size(const struct shape *shape, uint32_t levels)
 	uint64_t size = 0;
 
 	for (uint32_t level = 0; level < levels; level++)
-		size += pack_level(shape, level, &layout);
+		size += pack_level(shape, level, 0, &layout);
 	return size;
 }
 
@@ -59,11 +59,12 @@ static uint64_t packed_size(const struct shape *shape)
 	return levels_size(shape, shape->mip_levels) * shape->array_size;
 }
 
-uint64_t layout_pack(const struct shape *shape, struct storage *storage)
+uint64_t layout_pack_at_pitch(const struct shape *shape, uint32_t row_pitch,
+			      struct storage *storage)
 {
 	struct dxs_subresource_layout layout;
+	const uint64_t first_level = pack_level(shape, 0, row_pitch, &layout);
 
-	pack_level(shape, 0, &layout);
 	memset(storage->planes, 0, sizeof(storage->planes));
 	storage->plane_count = layout.plane_count;
 	for (uint32_t i = 0; i < layout.plane_count; i++) {
@@ -75,7 +76,36 @@ uint64_t layout_pack(const struct shape *shape, struct storage *storage)
 	const uint64_t spare_rows = shape->dimension == DXS_DIMENSION_TEXTURE2D
 					    ? round_up(last->rows, ROW_ALIGNMENT) - last->rows
 					    : 0;
-	return packed_size(shape) + spare_rows * last->row_pitch;
+	return (row_pitch ? first_level : packed_size(shape)) + spare_rows * last->row_pitch;
+}
+
+uint64_t layout_pack(const struct shape *shape, struct storage *storage)
+{
+	return layout_pack_at_pitch(shape, 0, storage);
+}
+
+uint32_t layout_row_bytes(const struct shape *shape)
+{
+	struct dxs_subresource_layout layout;
+
+	pack_level(shape, 0, 0, &layout);
+	return layout.planes[0].row_bytes;
+}
+
+dxs_result layout_check_pitch(const struct shape *shape, uint32_t row_pitch)
+{
+	if (!shape_is_image(shape))
+		return fail(DXS_E_INVALIDARG, "only a 2D texture of one mip level and one array "
+					      "slice can be given a row pitch");
+
+	const uint32_t row_bytes = layout_row_bytes(shape);
+	const uint32_t texel = format_find(shape->format)->bytes, unit = texel > 4 ? texel : 4;
+	if (row_pitch < row_bytes || row_pitch % unit)
+		return fail(
+			DXS_E_INVALIDARG,
+			"the row pitch %u must be a multiple of %u, and at least a row's %u bytes",
+			row_pitch, unit, row_bytes);
+	return DXS_OK;
 }
 
 void layout_get(const struct description *description, uint32_t subresource,
@@ -85,7 +115,7 @@ void layout_get(const struct description *description, uint32_t subresource,
 	const uint32_t level = subresource % shape->mip_levels;
 	const uint32_t slice = subresource / shape->mip_levels;
 
-	pack_level(shape, level, layout);
+	pack_level(shape, level, 0, layout);
 	for (uint32_t i = 0; i < layout->plane_count; i++) {
 		struct dxs_plane_layout *plane = &layout->planes[i];
 

@@ -265,3 +265,10 @@ const char *on_gbm(void)
 {
 	return test_backend() == DXS_BACKEND_GBM ? NULL : "needs the GBM back end";
 }
+
+const char *without_drm(void)
+{
+	return access("/dev/dri", F_OK) && access("/dev/udmabuf", F_OK)
+		       ? NULL
+		       : "needs a machine without DRM";
+}

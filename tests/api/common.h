@@ -83,3 +83,4 @@ dxs_result finish_wait(struct waiter *waiter);
 
 /* For TEST_FULL. */
 const char *on_gbm(void);
+const char *without_drm(void);

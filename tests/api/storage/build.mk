@@ -2,5 +2,6 @@ tests_api_api_SOURCES += \
 	tests/api/storage/device.c \
 	tests/api/storage/dmabuf.c \
 	tests/api/storage/map.c \
+	tests/api/storage/pitch.c \
 	tests/api/storage/pitfalls.c \
 	tests/api/storage/resource.c

@@ -8,13 +8,6 @@
 #include <stdlib.h>
 #include <xf86drm.h>
 
-static const char *without_drm(void)
-{
-	return access("/dev/dri", F_OK) && access("/dev/udmabuf", F_OK)
-		       ? NULL
-		       : "needs a machine without DRM";
-}
-
 static const char *on_udmabuf(void)
 {
 	return test_backend() == DXS_BACKEND_UDMABUF ? NULL : "needs the udmabuf back end";
