@@ -113,6 +113,22 @@ void drm_node_close(struct drm_node *node)
 	*node = DRM_NODE_NONE;
 }
 
+static bool stat_hardware(uint64_t device, struct stat *st)
+{
+	char path[64];
+
+	snprintf(path, sizeof(path), "/sys/dev/char/%u:%u/device", major(device), minor(device));
+	return stat(path, st) == 0;
+}
+
+bool drm_devices_match(uint64_t a, uint64_t b)
+{
+	struct stat first, second;
+
+	return a == b || (stat_hardware(a, &first) && stat_hardware(b, &second) &&
+			  first.st_ino == second.st_ino);
+}
+
 bool drm_node_is_paravirtual(const struct drm_node *node)
 {
 	return !strcmp(node->driver, "virtio_gpu") || !strcmp(node->driver, "vmwgfx");

@@ -32,5 +32,8 @@ dxs_result drm_node_open_device(struct drm_node *node, dev_t device);
 dxs_result drm_node_open_fd(struct drm_node *node, int fd);
 void drm_node_close(struct drm_node *node);
 
+/* True if both numbers are nodes of one GPU, such as its primary and its render node. */
+bool drm_devices_match(uint64_t a, uint64_t b);
+
 /* True if the GPU renders into a copy that mmap() of the dma-buf does not show. */
 bool drm_node_is_paravirtual(const struct drm_node *node);

@@ -44,14 +44,25 @@ dxs_result dmabuf_add_fence(int dmabuf, int sync_file, bool write)
 			       : fail_errno("DMA_BUF_IOCTL_IMPORT_SYNC_FILE");
 }
 
-dxs_result dmabuf_get_fence(int dmabuf, int *sync_file)
+dxs_result dmabuf_export_fence(int dmabuf, bool write, int *sync_file)
 {
-	struct fence_transfer request = { DMA_BUF_SYNC_RW, -1 };
+	struct fence_transfer request = { write ? DMA_BUF_SYNC_RW : DMA_BUF_SYNC_READ, -1 };
 
 	if (drmIoctl(dmabuf, EXPORT_SYNC_FILE, &request) < 0)
-		return fail_errno("DMA_BUF_IOCTL_EXPORT_SYNC_FILE");
+		return errno == ENOTTY ? CANNOT_CARRY_FENCE
+				       : fail_errno("DMA_BUF_IOCTL_EXPORT_SYNC_FILE");
 	*sync_file = request.fd;
 	return DXS_OK;
+}
+
+dxs_result dmabuf_get_fence(int dmabuf, int *sync_file)
+{
+	const dxs_result result = dmabuf_export_fence(dmabuf, true, sync_file);
+
+	if (result == CANNOT_CARRY_FENCE)
+		return fail_system(DXS_ERROR_UNSUPPORTED,
+				   "DMA_BUF_IOCTL_EXPORT_SYNC_FILE needs Linux 6.0");
+	return result;
 }
 
 bool dmabuf_wait(int dmabuf, bool write, uint64_t deadline)

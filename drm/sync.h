@@ -16,6 +16,11 @@ dxs_result sync_file_status(int sync_file, enum sync_status *status);
 
 /* CANNOT_CARRY_FENCE if the kernel is too old to do it. */
 dxs_result dmabuf_add_fence(int dmabuf, int sync_file, bool write);
+/*
+ * One fence for the GPU work that such an access must wait for: the writers', and for a write the
+ * readers' too. CANNOT_CARRY_FENCE if the kernel is too old to do it.
+ */
+dxs_result dmabuf_export_fence(int dmabuf, bool write, int *sync_file);
 /* One fence for all the buffer's readers and writers. */
 dxs_result dmabuf_get_fence(int dmabuf, int *sync_file);
 
