@@ -1,5 +1,7 @@
 /* SPDX-License-Identifier: MIT */
 #include "tools/cli.h"
+#include "tools/likeness.h"
+#include "tools/text.h"
 
 #include <ctype.h>
 #include <dxshare/dxshare.h>
@@ -37,45 +39,9 @@ void cli_print_help(void)
 	      stdout);
 }
 
-/*
- * The bytes taken by a character that would steer a terminal, break a line or reverse its
- * direction. 0 for any other.
- */
-static size_t read_control(const unsigned char *text, unsigned *code)
-{
-	*code = text[0];
-	if (*code < ' ' || *code == 0x7f)
-		return 1;
-	*code = text[1];
-	if (text[0] == 0xc2 && *code >= 0x80 && *code < 0xa0)
-		return 2;
-	if (text[0] != 0xe2 || !text[1] || !text[2])
-		return 0;
-	*code = 0x2000 | (text[1] & 0x3fU) << 6 | (text[2] & 0x3fU);
-	return (*code >= 0x2028 && *code <= 0x202e) || (*code >= 0x2066 && *code <= 0x2069) ? 3 : 0;
-}
-
-static void print_escaped(FILE *file, const char *text, bool json)
-{
-	const char *quote = json ? "\"" : "";
-
-	fputs(quote, file);
-	while (*text) {
-		unsigned code;
-		const size_t length = read_control((const unsigned char *)text, &code);
-
-		if (length)
-			fprintf(file, "\\u%04x", code);
-		else
-			fprintf(file, "%s%c", json && strchr("\"\\", *text) ? "\\" : "", *text);
-		text += length ? length : 1;
-	}
-	fputs(quote, file);
-}
-
 void cli_print_text(const char *text, bool json)
 {
-	print_escaped(stdout, text, json);
+	text_print(stdout, text, json ? TEXT_JSON : TEXT_PLAIN);
 }
 
 __attribute__((format(printf, 1, 0))) static void complain(const char *format, va_list arguments,
@@ -86,9 +52,18 @@ __attribute__((format(printf, 1, 0))) static void complain(const char *format, v
 	if (vasprintf(&text, format, arguments) < 0)
 		text = NULL;
 	fputs("dxshare: ", stderr);
-	print_escaped(stderr, text ? text : "out of memory", false);
+	text_print(stderr, text ? text : "out of memory", TEXT_MESSAGE);
 	fputs(ending, stderr);
 	free(text);
+}
+
+void cli_warn(const char *format, ...)
+{
+	va_list arguments;
+
+	va_start(arguments, format);
+	complain(format, arguments, "\n");
+	va_end(arguments);
 }
 
 int cli_fail(const char *format, ...)
@@ -137,23 +112,85 @@ bool cli_read_number(const char *text, uint64_t limit, uint64_t *value)
 
 static void set_option(const struct cli_option *option, const char *text)
 {
-	if (!option->limit)
+	if (option->text)
+		*option->text = text;
+	else if (!option->limit)
 		*option->value = 1;
 	else if (!cli_read_number(text, option->limit, option->value))
-		exit(cli_fail_usage("--%s takes a number from 0 to %" PRIu64 ", not '%s'",
-				    option->name, option->limit, text));
+		exit(cli_fail_usage("--%s takes a whole number%s from 0 to %" PRIu64 ", not '%s'",
+				    option->name,
+				    strcmp(option->name, "timeout") ? "" : " of milliseconds",
+				    option->limit, text));
 	if (option->given)
 		*option->given = true;
+}
+
+/* The option that a word is like, or NULL. */
+static const char *guess_option(const struct cli_option *options, const char *word)
+{
+	char typed[64];
+	struct likeness likeness = { .typed = typed };
+	const char *nearest = NULL;
+
+	snprintf(typed, sizeof(typed), "%.*s", (int)strcspn(word, "="), word);
+	for (; options->name; options++) {
+		if (likeness_offer(&likeness, options->name))
+			nearest = options->name;
+	}
+	return nearest;
+}
+
+static int fail_option(const char *command, const struct cli_option *options, const char *word)
+{
+	const char *nearest = guess_option(options, word);
+
+	if (nearest)
+		return cli_fail_usage("%s has no option %s (the nearest is --%s)", command, word,
+				      nearest);
+	return cli_fail_usage("%s has no option %s (put -- before an argument that starts with a "
+			      "hyphen)",
+			      command, word);
+}
+
+static int fail_count(const char *command, const struct cli_option *options, char **operands,
+		      int count, int wanted)
+{
+	for (int i = 0; i < count; i++) {
+		const char *rest = operands[i];
+		const uint32_t first = *rest ? text_next(&rest) : 0;
+		const bool dash = (first >= 0x2010 && first <= 0x2015) || first == 0x2212;
+		const char *option = dash ? guess_option(options, rest) : NULL;
+
+		/* Word processors and web pages turn two hyphens into a dash. */
+		if (option)
+			return cli_fail_usage("'%s' starts with a dash: type --%s with two hyphens",
+					      operands[i], option);
+	}
+	return cli_fail_usage("%s takes %d argument%s, not %d%s", command, wanted,
+			      wanted == 1 ? "" : "s", count,
+			      wanted && count > wanted ? " (quote a name that has spaces)" : "");
+}
+
+/* The word in which getopt_long() has just met an unknown option. */
+static const char *unknown_word(char **argv)
+{
+	if (!optopt || optopt >= FIRST_OPTION)
+		return argv[optind - 1];
+	/* No letter but h is known, so it is the first in its word, which may not be used up. */
+	const char *last = argv[optind - 1];
+	return (last[0] == '-' && last[1] == (char)optopt && !last[2]) ? last : argv[optind];
 }
 
 char **cli_parse(int argc, char **argv, const struct cli_option *options, int operand_count)
 {
 	struct option known[MAX_OPTIONS + 2] = { { "help", no_argument, NULL, 'h' } };
 
-	for (int i = 0; options[i].name && i < MAX_OPTIONS; i++)
-		known[i + 1] = (struct option){ options[i].name,
-						options[i].limit ? required_argument : no_argument,
-						NULL, FIRST_OPTION + i };
+	for (int i = 0; options[i].name && i < MAX_OPTIONS; i++) {
+		const int value =
+			options[i].limit || options[i].text ? required_argument : no_argument;
+
+		known[i + 1] = (struct option){ options[i].name, value, NULL, FIRST_OPTION + i };
+	}
 	for (int found; (found = getopt_long(argc, argv, ":h", known, NULL)) != -1;) {
 		if (found >= FIRST_OPTION) {
 			set_option(&options[found - FIRST_OPTION], optarg);
@@ -162,14 +199,11 @@ char **cli_parse(int argc, char **argv, const struct cli_option *options, int op
 			exit(cli_flush());
 		} else if (found == ':') {
 			exit(cli_fail_usage("%s needs a value", argv[optind - 1]));
-		} else if (optopt && optopt < FIRST_OPTION) {
-			exit(cli_fail_usage("%s has no option -%c", argv[0], optopt));
 		} else {
-			exit(cli_fail_usage("%s has no option %s", argv[0], argv[optind - 1]));
+			exit(fail_option(argv[0], options, unknown_word(argv)));
 		}
 	}
 	if (argc - optind != operand_count)
-		exit(cli_fail_usage("%s takes %d argument%s, not %d", argv[0], operand_count,
-				    operand_count == 1 ? "" : "s", argc - optind));
+		exit(fail_count(argv[0], options, argv + optind, argc - optind, operand_count));
 	return argv + optind;
 }

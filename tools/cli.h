@@ -8,12 +8,14 @@
 
 #define EXIT_USAGE 2
 
-/* With a limit the option takes a number up to it. Without, it is a switch that sets 1. */
+/* An option takes any text, or a number up to its limit. With neither it is a switch that sets 1.
+ */
 struct cli_option {
 	const char *name;
 	uint64_t *value;
 	uint64_t limit;
 	bool *given; /* may be NULL */
+	const char **text;
 };
 
 #define CLI_NO_OPTIONS (&(const struct cli_option){ 0 })
@@ -31,6 +33,9 @@ void cli_print_help(void);
 
 /* Prints UTF-8 with its control characters as \uXXXX; for JSON, as a quoted string. */
 void cli_print_text(const char *text, bool json);
+
+/* Prints a line on stderr. */
+void cli_warn(const char *format, ...) __attribute__((format(printf, 1, 2)));
 
 /* These print a line on stderr, and return the exit status that goes with it. */
 int cli_fail(const char *format, ...) __attribute__((format(printf, 1, 2)));

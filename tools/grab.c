@@ -3,8 +3,8 @@
 #include "tools/commands.h"
 #include "tools/deadline.h"
 #include "tools/output.h"
+#include "tools/source.h"
 #include "tools/texels.h"
-#include "tools/texture.h"
 
 #include <inttypes.h>
 #include <poll.h>
@@ -109,11 +109,12 @@ int command_grab(int argc, char **argv)
 {
 	struct grab grab = { 0 };
 	uint64_t timeout = DEFAULT_TIMEOUT_MS;
-	bool other_key = false;
+	bool other_key = false, timeout_given = false;
+	struct source source = { 0 };
 	const struct cli_option known[] = {
 		{ "key", &grab.key, UINT64_MAX, NULL },
 		{ "release-key", &grab.release_key, UINT64_MAX, &other_key },
-		{ "timeout", &timeout, UINT32_MAX, NULL },
+		{ "timeout", &timeout, UINT32_MAX, &timeout_given },
 		{ 0 },
 	};
 	char **operands = cli_parse(argc, argv, known, 2);
@@ -125,12 +126,13 @@ int command_grab(int argc, char **argv)
 	/* Before the frame is taken, since it cannot be put back. */
 	int status = output_check(operands[1]);
 	if (status == EXIT_SUCCESS)
-		status = texture_open(operands[0],
-				      timeout > LEAST_OPEN_TIMEOUT_MS ? timeout
-								      : LEAST_OPEN_TIMEOUT_MS,
-				      &grab.texture);
+		status = source_open(&source, operands[0],
+				     timeout > LEAST_OPEN_TIMEOUT_MS ? timeout
+								     : LEAST_OPEN_TIMEOUT_MS,
+				     timeout_given);
+	grab.texture = source.texture;
 	if (status == EXIT_SUCCESS)
 		status = save_frame(&grab, operands[1]);
-	dxs_resource_destroy(grab.texture);
+	source_finish(&source);
 	return status;
 }

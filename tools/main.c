@@ -1,14 +1,17 @@
 /* SPDX-License-Identifier: MIT */
 #include "tools/cli.h"
 #include "tools/commands.h"
+#include "tools/likeness.h"
 
 #include <dxshare/dxshare.h>
 #include <stdio.h>
 #include <string.h>
 
+/* One page tells of every command, so "help grab" prints it too. */
 static int command_help(int argc, char **argv)
 {
-	cli_parse(argc, argv, CLI_NO_OPTIONS, 0);
+	(void)argc;
+	(void)argv;
 	cli_print_help();
 	return cli_flush();
 }
@@ -36,9 +39,12 @@ int main(int argc, char **argv)
 	} commands[] = {
 		{ "info", command_info },	{ "list", command_list },
 		{ "publish", command_publish }, { "grab", command_grab },
-		{ "view", command_view },	{ "--help", command_help },
-		{ "-h", command_help },		{ "--version", command_version },
+		{ "view", command_view },	{ "help", command_help },
+		{ "--help", command_help },	{ "-h", command_help },
+		{ "version", command_version }, { "--version", command_version },
 	};
+	struct likeness likeness = { .typed = argv[argc > 1] };
+	const char *nearest = NULL;
 
 	if (argc < 2)
 		return cli_fail_usage("no command was given");
@@ -46,5 +52,13 @@ int main(int argc, char **argv)
 		if (!strcmp(argv[1], commands[i].name))
 			return commands[i].run(argc - 1, argv + 1);
 	}
-	return cli_fail_usage("there is no command '%s'", argv[1]);
+	for (size_t i = 0; i < sizeof(commands) / sizeof(commands[0]); i++) {
+		if (likeness_offer(&likeness, commands[i].name))
+			nearest = commands[i].name;
+	}
+	if (nearest)
+		return cli_fail_usage("there is no command '%s' (the nearest is '%s')", argv[1],
+				      nearest);
+	return cli_fail_usage("there is no command '%s'%s", argv[1],
+			      argv[1][0] == '-' ? " (options go after the command)" : "");
 }
