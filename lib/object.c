@@ -3,7 +3,7 @@
 #include "drm/memory.h"
 #include "lib/direct3d/rules.h"
 #include "lib/storage/layout.h"
-#include "util/fd.h"
+#include "util/discard.h"
 #include "util/report.h"
 
 #include <drm_fourcc.h>
@@ -22,6 +22,7 @@ dxs_result object_create(enum dxs_object_type type, struct object **out)
 	if (!object)
 		return fail_memory();
 	object->refs = 1;
+	object->timeline = -1;
 	object->description.type = type;
 	object->creator = geteuid();
 	page_init(&object->page, -1);
@@ -42,6 +43,7 @@ void object_unref(struct object *object)
 		return;
 	publication_unref(object->legacy);
 	page_finish(&object->page);
+	fd_close_untrusted(&object->timeline);
 	while (object->buffer_count)
 		fd_close(&object->buffers[--object->buffer_count]);
 	free(object);
@@ -114,6 +116,10 @@ void object_get_share(const struct object *object, struct share *share)
 	*share = (struct share){ .fd_count = 1 + object->buffer_count, .fds = { object->page.fd } };
 	memcpy(share->payload, &object->description, sizeof(object->description));
 	memcpy(&share->fds[1], object->buffers, object->buffer_count * sizeof(int));
+	if (object->timeline >= 0) {
+		share->fds[share->fd_count] = object->timeline;
+		share->optional_fd_count = 1;
+	}
 }
 
 dxs_result description_check(const struct description *description, const uint64_t *buffer_sizes,
@@ -154,6 +160,9 @@ dxs_result object_from_share(struct share *share, struct object **out)
 
 	if (result == DXS_OK) {
 		memcpy(&object->description, share->payload, sizeof(object->description));
+		if (object->description.type == DXS_OBJECT_FENCE &&
+		    !object->description.shape.dimension && share->fd_count == 2)
+			object->timeline = share->fds[--share->fd_count];
 		report_mute();
 		result = check_share(object, share);
 		report_unmute();

@@ -16,6 +16,7 @@ struct object {
 	uint32_t buffer_count;
 	int buffers[DXS_MAX_PLANES];
 	uint64_t buffer_sizes[DXS_MAX_PLANES];
+	int timeline; /* a fence's timeline syncobj, or -1; unchecked if a peer sent it */
 	bool is_dmabuf;
 	uid_t creator;
 	atomic_bool handle_made;

@@ -87,6 +87,10 @@ static dxs_result connect_to_holder(struct lookup *lookup)
 	lookup->socket = socket(AF_UNIX, SOCK_SEQPACKET | SOCK_CLOEXEC | SOCK_NONBLOCK, 0);
 	if (lookup->socket < 0)
 		return fail_errno("socket");
+	/* With only a family, the kernel picks an address. If it refuses, we do without. */
+	if (lookup->want_optional_fds)
+		(void)bind(lookup->socket, &(struct sockaddr){ .sa_family = AF_UNIX },
+			   sizeof(sa_family_t));
 
 	entry.file = table_entry_file(table_hash(lookup->key.text), 0);
 	int error = known ? dial(lookup->socket, dir, &entry.file) : 0;

@@ -43,6 +43,16 @@ bool publication_describe(const struct publication *publication, struct access_l
 	return true;
 }
 
+/* An opener sends nothing, so it asks by binding its socket, to any address. */
+static bool wants_optional_fds(int connection)
+{
+	struct sockaddr_un address;
+	socklen_t size = sizeof(address);
+
+	return getpeername(connection, (struct sockaddr *)&address, &size) == 0 &&
+	       size > sizeof(address.sun_family);
+}
+
 static void answer(struct publication *publication, int *connection)
 {
 	struct message message;
@@ -65,6 +75,8 @@ static void answer(struct publication *publication, int *connection)
 	struct share share = publication->share;
 	share.rights = rights;
 	share.handle = 0;
+	if (share.optional_fd_count && wants_optional_fds(*connection))
+		share.fd_count += share.optional_fd_count;
 	share.publication = publication->openers_hold ? publication : NULL;
 	share_to_message(&share, &message, fds);
 	reply_grant(connection, &peer, &message, fds);

@@ -14,6 +14,8 @@ struct share {
 	uint8_t payload[PAYLOAD_SIZE];
 	uint32_t fd_count;
 	int fds[SHARE_MAX_FDS];
+	/* Further elements of fds, only for openers that ask: release 1.0 would refuse them. */
+	uint32_t optional_fd_count;
 	uint32_t rights;
 	uint32_t handle;		 /* the value of an inheritable handle, else 0 */
 	struct publication *publication; /* NULL if no name comes with it */

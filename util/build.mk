@@ -7,4 +7,5 @@ libdxshare_core_la_SOURCES += \
 	util/list.h \
 	util/process.c util/process.h \
 	util/random.c \
-	util/report.c util/report.h
+	util/report.c util/report.h \
+	util/thread.c util/thread.h

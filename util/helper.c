@@ -6,57 +6,31 @@
 #include "util/process.h"
 #include "util/report.h"
 
-#include <errno.h>
-#include <pthread.h>
-#include <semaphore.h>
+#include <poll.h>
 #include <stdlib.h>
-#include <string.h>
-#include <sys/capability.h>
 #include <sys/epoll.h>
 #include <sys/eventfd.h>
-#include <unistd.h>
 
 #define JOIN_TIMEOUT_S 5
 
 struct helper {
 	pthread_t thread;
-	int epoll, wake;
-	sem_t started;
-	int start_error;
-	bool stopping;
-	bool orphaned; /* nobody will join it, so it frees itself */
+	int wake;
+	bool in_background; /* as the thread that started it was */
+	bool orphaned;	    /* nobody will join it, so it frees itself */
 };
 
 static struct helper *current;
+static int epoll = -1;
 static unsigned holds;
 static unsigned run = 1;
-static unsigned removals;
-static struct list timers = LIST_OF_NONE(timers);
+static struct list timers = LIST_OF_NONE(timers); /* the earliest first */
 static struct helper_cleanup *cleanups;
 
 static void helper_free(struct helper *helper)
 {
-	fd_close(&helper->epoll);
 	fd_close(&helper->wake);
-	sem_destroy(&helper->started);
 	free(helper);
-}
-
-/* Returns an errno. */
-static int drop_capabilities(void)
-{
-	/* Not cap_set_proc(): in a program linked with libpsx, that strips every thread. */
-	struct __user_cap_header_struct header = { .version = _LINUX_CAPABILITY_VERSION_3 };
-	struct __user_cap_data_struct empty[_LINUX_CAPABILITY_U32S_3] = { { 0 } };
-	cap_t held = cap_get_proc(), none = cap_init();
-	int error = held && none ? 0 : ENOMEM;
-
-	/* Sandboxes forbid capset(), so call it only when there is something to drop. */
-	if (!error && cap_compare(held, none) != 0 && capset(&header, empty) < 0)
-		error = errno;
-	cap_free(held);
-	cap_free(none);
-	return error;
 }
 
 /* Runs one expired timer and gives 0, or gives the milliseconds to the next. */
@@ -66,10 +40,6 @@ static int run_timers(void)
 
 	if (!first)
 		return -1;
-	list_for_each(struct helper_timer, timer, &timers, link) {
-		if (timer->deadline < first->deadline)
-			first = timer;
-	}
 	const uint64_t now = clock_now();
 	if (first->deadline > now)
 		return round_up(first->deadline - now, NS_PER_MS) / NS_PER_MS;
@@ -81,42 +51,34 @@ static int run_timers(void)
 static void serve_once(struct helper *helper)
 {
 	const int timeout = run_timers();
-	const unsigned removals_before = removals;
+	struct pollfd fds[] = { { epoll, POLLIN, 0 }, { helper->wake, POLLIN, 0 } };
 	struct epoll_event event;
 	eventfd_t ignored;
 
 	process_unlock();
-	int count = epoll_wait(helper->epoll, &event, 1, timeout);
+	/* poll() refuses more descriptors than RLIMIT_NOFILE, which a program may have made 0. */
+	if (poll(fds, ARRAY_SIZE(fds), timeout) < 0)
+		poll(NULL, 0, 10);
 	process_lock();
 
-	if (helper->stopping)
+	if (helper != current)
 		return;
-	/* The event may be of a source that was freed while the lock was open. */
-	if (count > 0 && removals != removals_before)
-		count = epoll_wait(helper->epoll, &event, 1, 0);
-	if (count <= 0)
-		return;
-
-	struct helper_source *source = event.data.ptr;
-	if (source)
-		source->ready(source, event.events);
-	else
+	if (fds[1].revents)
 		eventfd_read(helper->wake, &ignored);
+	/* Under the lock, so that the event's source cannot have been freed. */
+	if (epoll_wait(epoll, &event, 1, 0) > 0) {
+		struct helper_source *source = event.data.ptr;
+
+		source->ready(source, event.events);
+	}
 }
 
 static void *helper_main(void *data)
 {
 	struct helper *helper = data;
-	const int error = drop_capabilities();
-
-	pthread_setname_np(pthread_self(), "dxshare");
-	helper->start_error = error;
-	sem_post(&helper->started);
-	if (error)
-		return NULL;
 
 	process_lock();
-	while (!helper->stopping)
+	while (helper == current)
 		serve_once(helper);
 	if (helper->orphaned)
 		helper_free(helper);
@@ -124,47 +86,60 @@ static void *helper_main(void *data)
 	return NULL;
 }
 
-static dxs_result launch(struct helper *helper)
-{
-	struct epoll_event event = { .events = EPOLLIN };
-
-	helper->epoll = epoll_create1(EPOLL_CLOEXEC);
-	if (helper->epoll < 0)
-		return fail_errno("epoll_create1");
-	helper->wake = eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK);
-	if (helper->wake < 0)
-		return fail_errno("eventfd");
-	if (epoll_ctl(helper->epoll, EPOLL_CTL_ADD, helper->wake, &event) < 0)
-		return fail_errno("epoll_ctl");
-
-	const int error = thread_start(&helper->thread, helper_main, helper);
-	if (error)
-		return fail_system(DXS_E_OUTOFMEMORY, "pthread_create: %s", strerror(error));
-
-	while (sem_wait(&helper->started) < 0 && errno == EINTR)
-		continue;
-	if (!helper->start_error)
-		return DXS_OK;
-	pthread_join(helper->thread, NULL);
-	errno = helper->start_error;
-	return fail_errno("dropping the helper thread's capabilities");
-}
-
-static dxs_result start(void)
+/* Makes a new thread the current one. */
+static dxs_result start_thread(void)
 {
 	struct helper *helper = calloc(1, sizeof(*helper));
 
 	if (!helper)
 		return fail_memory();
-	helper->epoll = helper->wake = -1;
-	sem_init(&helper->started, 0, 0);
+	helper->in_background = thread_is_in_background();
+	helper->wake = eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK);
 
-	const dxs_result result = launch(helper);
+	const dxs_result result =
+		helper->wake < 0
+			? fail_errno("eventfd")
+			: thread_start_service(&helper->thread, "dxshare", helper_main, helper);
 	if (result == DXS_OK)
 		current = helper;
 	else
 		helper_free(helper);
 	return result;
+}
+
+static dxs_result start(void)
+{
+	epoll = epoll_create1(EPOLL_CLOEXEC);
+	if (epoll < 0)
+		return fail_errno("epoll_create1");
+
+	const dxs_result result = start_thread();
+	if (result != DXS_OK)
+		fd_close(&epoll);
+	return result;
+}
+
+/* For a thread that is no longer the current one. */
+static void dismiss(struct helper *helper, bool will_join)
+{
+	helper->orphaned = !will_join;
+	eventfd_write(helper->wake, 1);
+	if (helper->orphaned)
+		pthread_detach(helper->thread);
+}
+
+/* A background thread's child may be stuck with its priority. A new thread of ours would not be. */
+static void replace_background_thread(void)
+{
+	struct helper *helper = current;
+
+	if (!helper || !helper->in_background || pthread_equal(helper->thread, pthread_self()) ||
+	    thread_is_in_background())
+		return;
+	report_mute();
+	if (start_thread() == DXS_OK)
+		dismiss(helper, false);
+	report_unmute();
 }
 
 /* Disowns the current thread and all that was registered with it. */
@@ -174,6 +149,7 @@ static struct helper *detach_current(void)
 
 	current = NULL;
 	run++;
+	fd_close(&epoll);
 	list_for_each(struct helper_timer, timer, &timers, link)
 		helper_set_timer(timer, NEVER);
 	for (struct helper_cleanup *cleanup = cleanups; cleanup; cleanup = cleanup->next)
@@ -191,6 +167,7 @@ void helper_hold(void)
 {
 	process_lock();
 	holds++;
+	replace_background_thread();
 	process_unlock();
 }
 
@@ -200,7 +177,7 @@ static void join(struct helper *helper)
 
 	clock_gettime(CLOCK_REALTIME, &limit);
 	limit.tv_sec += JOIN_TIMEOUT_S;
-	/* A peer can trap the thread in accept() or close(). Leaking it beats joining it there. */
+	/* A peer's FUSE file can hold the thread in close(). Leaking it beats joining it there. */
 	if (pthread_timedjoin_np(helper->thread, NULL, &limit) == 0)
 		helper_free(helper);
 	else
@@ -215,13 +192,9 @@ void helper_drop(void)
 	if (--holds == 0 && current) {
 		struct helper *helper = detach_current();
 
-		helper->stopping = true;
-		helper->orphaned = pthread_equal(helper->thread, pthread_self());
-		eventfd_write(helper->wake, 1);
-		if (helper->orphaned)
-			pthread_detach(helper->thread);
-		else
+		if (!pthread_equal(helper->thread, pthread_self()))
 			joinable = helper;
+		dismiss(helper, joinable);
 	}
 	process_unlock();
 	if (joinable)
@@ -234,7 +207,7 @@ dxs_result helper_add(struct helper_source *source)
 
 	if (!current)
 		TRY(start());
-	if (epoll_ctl(current->epoll, EPOLL_CTL_ADD, source->fd, &event) < 0)
+	if (epoll_ctl(epoll, EPOLL_CTL_ADD, source->fd, &event) < 0)
 		return fail_errno("epoll_ctl");
 	source->run = run;
 	return DXS_OK;
@@ -242,10 +215,8 @@ dxs_result helper_add(struct helper_source *source)
 
 void helper_remove(struct helper_source *source)
 {
-	if (source->run == run) {
-		epoll_ctl(current->epoll, EPOLL_CTL_DEL, source->fd, NULL);
-		removals++;
-	}
+	if (source->run == run)
+		epoll_ctl(epoll, EPOLL_CTL_DEL, source->fd, NULL);
 	source->run = 0;
 }
 
@@ -257,8 +228,14 @@ void helper_set_timer(struct helper_timer *timer, uint64_t deadline)
 	timer->deadline = deadline;
 	if (!timer->set)
 		return;
-	list_append(&timers, &timer->link);
-	if (!pthread_equal(current->thread, pthread_self()))
+
+	/* From the end, where a new timer usually belongs. */
+	struct list *next = &timers;
+	while (next->previous != &timers &&
+	       container_of(next->previous, struct helper_timer, link)->deadline > deadline)
+		next = next->previous;
+	list_append(next, &timer->link);
+	if (timers.next == &timer->link && !pthread_equal(current->thread, pthread_self()))
 		eventfd_write(current->wake, 1);
 }
 

@@ -1,8 +1,8 @@
 /* SPDX-License-Identifier: MIT */
 /*
- * The process's one helper thread. It starts with the first source or timer, blocks all signals,
- * holds no capability, and ends with the last hold. Callbacks run under the process lock, which
- * all but helper_hold() and helper_drop() need as well.
+ * The process's helper thread, a service thread as util/thread.h describes. It starts with the
+ * first source and ends with the last hold. Callbacks run under the process lock, which all but
+ * helper_hold() and helper_drop() need as well.
  */
 #pragma once
 

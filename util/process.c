@@ -6,7 +6,6 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <poll.h>
-#include <signal.h>
 #include <unistd.h>
 
 /* A debugger may hold the child before it has run at all. */
@@ -16,22 +15,11 @@ static pthread_mutex_t mutex = PTHREAD_MUTEX_INITIALIZER;
 static _Thread_local unsigned depth;
 static pthread_rwlock_t guard = PTHREAD_RWLOCK_INITIALIZER;
 
-static void (*hooks[8])(void);
+static void (*hooks[16])(void);
 static unsigned hook_count;
 static unsigned generation;
 static int urgent;
 static int hooks_done[2] = { -1, -1 };
-
-int thread_start(pthread_t *thread, void *(*run)(void *data), void *data)
-{
-	sigset_t all, before;
-
-	sigfillset(&all);
-	pthread_sigmask(SIG_SETMASK, &all, &before);
-	const int error = pthread_create(thread, NULL, run, data);
-	pthread_sigmask(SIG_SETMASK, &before, NULL);
-	return error;
-}
 
 int cancellation_disable(void)
 {
@@ -61,6 +49,11 @@ void process_unlock(void)
 void fork_guard_enter(void)
 {
 	pthread_rwlock_rdlock(&guard);
+}
+
+bool fork_guard_try_enter(void)
+{
+	return pthread_rwlock_tryrdlock(&guard) == 0;
 }
 
 void fork_guard_leave(void)
@@ -116,8 +109,7 @@ static void in_child(void)
 	fd_close(&hooks_done[0]);
 	fd_close(&hooks_done[1]);
 	process_unlock();
-	/* ThreadSanitizer heeds only the unlock. glibc, which knew another thread id, needs more.
-	 */
+	/* ThreadSanitizer needs the unlock. glibc, which knew another thread id, needs both. */
 	pthread_rwlock_unlock(&guard);
 	pthread_rwlock_init(&guard, NULL);
 }

@@ -2,15 +2,15 @@
 /*
  * The lock on the library's process-wide state, and what keeps that state sound across fork().
  *
- * Lock order: a queue's lock, a resource's, a device's, the fork guard, the process lock.
+ * Lock order: a queue's lock, a resource's, a device's, the fork guard, the process lock, those of
+ * sync/, the log's.
  */
 #pragma once
 
+#include "util/thread.h"
+
 #include <pthread.h>
 #include <stdbool.h>
-
-/* pthread_create(), with every signal blocked in the thread: they are the program's to take. */
-int thread_start(pthread_t *thread, void *(*run)(void *data), void *data);
 
 int cancellation_disable(void);
 void cancellation_restore(const int *state);
@@ -33,6 +33,8 @@ void process_unlock(void);
  */
 void fork_guard_enter(void);
 void fork_guard_leave(void);
+/* The form to use under the process lock. False if a fork() is under way. */
+bool fork_guard_try_enter(void);
 
 /* Differs between a process and its forked child. */
 unsigned fork_generation(void);

@@ -10,6 +10,8 @@
 static _Thread_local char sentence[REPORT_SIZE];
 static _Thread_local unsigned muted;
 
+static pthread_mutex_t log_mutex = PTHREAD_MUTEX_INITIALIZER;
+static _Thread_local unsigned log_depth;
 static dxs_log_handler log_handler;
 static void *log_data;
 
@@ -18,11 +20,33 @@ const char *dxs_last_error(void)
 	return sentence;
 }
 
+/* Recursive, since a handler may make a call that fails. */
+static void log_lock(void)
+{
+	if (log_depth++ == 0)
+		pthread_mutex_lock(&log_mutex);
+}
+
+static void log_unlock(void)
+{
+	if (--log_depth == 0)
+		pthread_mutex_unlock(&log_mutex);
+}
+
+FORK_HOOK(reset_log_lock)
+{
+	if (!log_depth)
+		pthread_mutex_init(&log_mutex, NULL);
+}
+
 void dxs_set_log_handler(dxs_log_handler handler, void *data)
 {
+	/* The process lock keeps fork() from copying one of the two without the other. */
 	process_lock();
+	log_lock();
 	log_handler = handler;
 	log_data = data;
+	log_unlock();
 	process_unlock();
 }
 
@@ -30,11 +54,14 @@ dxs_result report_again(enum dxs_fault fault, dxs_result result)
 {
 	if (muted)
 		return result;
+
+	/* Any call may come here, and a handler that writes reaches a cancellation point. */
+	NOT_CANCELLABLE;
 	/* Under the lock, so that a handler is never running once it has been replaced. */
-	process_lock();
+	log_lock();
 	if (log_handler)
 		log_handler(log_data, fault, result, sentence);
-	process_unlock();
+	log_unlock();
 	return result;
 }
 

@@ -122,7 +122,9 @@ dxs_result opening_init_fence(struct opening *opening, struct dxs_device *device
 			      uint32_t access, const struct dxs_open_options *options)
 {
 	opening->complete = complete_fence;
-	return init_named(opening, device, name, access, options);
+	TRY(init_named(opening, device, name, access, options));
+	opening->lookup.want_optional_fds = true;
+	return DXS_OK;
 }
 
 dxs_result opening_run(struct opening *opening)

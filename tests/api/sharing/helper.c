@@ -70,7 +70,7 @@ static void become_capable_user(void)
 	ck_assert_int_eq(cap_set_ambient(CAP_KILL, CAP_SET), 0);
 }
 
-TEST(the_thread_holds_no_capability_and_still_answers, NEEDS_ROOT)
+TEST(the_thread_drops_a_capability_and_still_answers, NEEDS_ROOT)
 {
 	static const char *const sets[] = { "CapEff", "CapPrm", "CapInh", "CapAmb" };
 
