@@ -1,6 +1,7 @@
 /* SPDX-License-Identifier: MIT */
 /*
- * The shared page of a keyed mutex or a fence, and this process's membership of it.
+ * The shared page of a keyed mutex, a fence or a swap chain. A member is one who has joined the
+ * page: it has an id, and holds a file lock on the byte at that offset for as long as it lives.
  *
  * A peer may write anything here at any time. No value in it is used as a pointer, a size or an
  * unmasked index, and no loop waits on it without a deadline or a bound.
@@ -9,6 +10,7 @@
 
 #include "util/base.h"
 #include "util/helper.h"
+#include "util/list.h"
 
 #define PAGE_BYTES 4096
 
@@ -18,38 +20,72 @@
 #define STATE_TURN (UINT64_C(1) << 33)
 #define OWNER_ABANDONED UINT32_MAX
 
-#define PROMISERS 32
+#define SIGNALLERS 32
 #define PEAKS 256
+#define LINE_PLACES 64
+
+/* A place in the line of those who wait for the mutex. */
+struct shared_place {
+	/* 0 if vacant. Else a member's id above a stamp, which changes whenever the waiter runs. */
+	_Atomic uint64_t waiter;
+	_Atomic uint64_t key;
+	_Atomic uint32_t ticket;
+	uint32_t reserved;
+};
+ASSERT_SIZE(struct shared_place, 24);
 
 struct shared_page {
 	_Atomic uint64_t state;
-	_Atomic uint64_t value;	   /* the mutex's key, or the fence's value */
-	_Atomic uint32_t bell;	   /* the futex word */
-	_Atomic uint32_t sleepers; /* a bit for each class of key that a thread sleeps on */
-	_Atomic uint32_t pollers;  /* the same for event loops */
+	_Atomic uint64_t value;	     /* the mutex's key, or the fence's value */
+	_Atomic uint32_t wake_count; /* the futex word */
+	_Atomic uint32_t sleepers;   /* a bit for each class of key that a thread sleeps on */
+	_Atomic uint32_t pollers;    /* the same for event loops */
 	_Atomic uint32_t last_id;
-	_Atomic uint32_t rewinds; /* of the fence */
-	uint32_t reserved[23];
-	_Atomic uint32_t promisers[PROMISERS]; /* members that owe the fence a signal */
-	_Atomic uint64_t peaks[PEAKS];	       /* the value before each of the latest rewinds */
+	_Atomic uint32_t rewinds;      /* how often the fence was lowered */
+	_Atomic uint32_t lost;	       /* not 0 once the fence is lost */
+	_Atomic uint64_t places_taken; /* a bit for each place in the line */
+	_Atomic uint32_t last_ticket;
+	uint32_t reserved[19];
+	_Atomic uint32_t signallers[SIGNALLERS]; /* members that have signals queued */
+	union {
+		_Atomic uint64_t peaks[PEAKS]; /* a fence's value before each recent rewind */
+		struct shared_place line[LINE_PLACES];
+	};
 };
 ASSERT_OFFSET(struct shared_page, value, 8);
-ASSERT_OFFSET(struct shared_page, bell, 16);
+ASSERT_OFFSET(struct shared_page, wake_count, 16);
 ASSERT_OFFSET(struct shared_page, sleepers, 20);
 ASSERT_OFFSET(struct shared_page, pollers, 24);
 ASSERT_OFFSET(struct shared_page, last_id, 28);
 ASSERT_OFFSET(struct shared_page, rewinds, 32);
-ASSERT_OFFSET(struct shared_page, promisers, 128);
+ASSERT_OFFSET(struct shared_page, lost, 36);
+ASSERT_OFFSET(struct shared_page, places_taken, 40);
+ASSERT_OFFSET(struct shared_page, last_ticket, 48);
+ASSERT_OFFSET(struct shared_page, signallers, 128);
 ASSERT_OFFSET(struct shared_page, peaks, 256);
+ASSERT_OFFSET(struct shared_page, line, 256);
 ASSERT_SIZE(struct shared_page, 2304);
 _Static_assert(ATOMIC_LLONG_LOCK_FREE == 2, "a lock inside libatomic would not be shared");
 
+/* Waiters are woken by class, which is one bit of 32, so that a change disturbs few others. */
 #define ALL_CLASSES UINT32_MAX
 
-/* Told, under the process lock, that the page may have changed. It may remove itself. */
-struct page_listener {
-	void (*changed)(struct page_listener *listener);
-	bool listening;
+/* The process's two inotify instances, by who reads them. */
+enum watcher {
+	WATCHER_QUEUES,
+	WATCHER_THREAD,
+	WATCHERS,
+};
+
+/* What one watcher knows of one page. It is watch.c's, and changes only under watch_lock(). */
+struct page_watch {
+	struct page *page;
+	_Atomic uint32_t events;   /* 0 while the page is not watched */
+	_Atomic uint64_t check_at; /* when to look for dead members next */
+	unsigned checks;
+	uint64_t suspect_state;
+	int descriptor;
+	struct list listeners;
 	struct list link;
 };
 
@@ -58,65 +94,70 @@ struct page {
 	_Atomic uint32_t id;	    /* 0 until joined, and again in a forked child */
 	_Atomic(void *) holder;	    /* the local resource object that holds the mutex */
 	int fd;
-	void *lifeline;
-	struct list members;
+	void *lock_mapping; /* keeps open the description that holds the member's lock */
+	struct list link;
 
-	/* page-wait.c's */
+	/* wait.c's */
 	_Atomic uint32_t spin_skip, spin_backoff;
 
-	/* page-watch.c's, under the process lock */
-	_Atomic uint32_t watch_mask;
-	int watch;
-	struct helper_timer recheck;
-	unsigned rechecks;
-	uint64_t suspect_state;
-	struct list listeners;
-	struct list watched;
+	/* line.c's */
+	_Atomic uint32_t last_stamp;
+	_Atomic uint64_t yielded_to, yielded_at;
+
+	struct page_watch watches[WATCHERS];
 };
 
-/* page.c: membership and death. */
+/* page.c: membership. */
 
 /* Takes fd, which may be -1 for no page. */
 void page_init(struct page *page, int fd);
 void page_finish(struct page *page);
-dxs_result page_create_file(int *fd);
 
-/* Maps the page and takes an id, whose lock shows that we live. Does nothing the second time. */
+/* Whatever lies beyond PAGE_BYTES is the caller's to map. */
+dxs_result page_create_sized_file(uint32_t size, int *fd);
+
+static inline dxs_result page_create_file(int *fd)
+{
+	return page_create_sized_file(PAGE_BYTES, fd);
+}
+
+/* Maps the page and becomes a member. Does nothing the second time. */
 dxs_result page_join(struct page *page);
 
-/* Abandons the mutex of a dead holder, and loses the fence of a dead promiser. */
-void page_bury_dead(struct page *page);
-/* True if some member, living or dead, owes the fence a signal. */
-bool page_has_promisers(const struct page *page);
+/* One system call. False for 0, and for our own id. */
+bool page_member_is_dead(const struct page *page, uint32_t id);
 
-/* page-wait.c: sleeping and waking. */
+/* watch.c: acting on deaths. */
 
-void page_ring_slow(struct page *page, uint32_t classes);
+/* Abandons the mutex if its owner is dead, and loses the fence if a signaller is. */
+void page_notice_deaths(struct page *page);
+
+/* wait.c: sleeping and waking. */
+
+void page_wake_slowly(struct page *page, uint32_t classes);
 
 /* After a sequentially consistent change to the page, wakes those who wait in these classes. */
-static inline void page_ring(struct page *page, uint32_t classes)
+static inline void page_wake(struct page *page, uint32_t classes)
 {
 	if ((atomic_load(&page->shared->sleepers) | atomic_load(&page->shared->pollers)) & classes)
-		page_ring_slow(page, classes);
+		page_wake_slowly(page, classes);
 }
 
 /* Wakes every sleeping thread, whatever the page says of them. */
-void page_wake_all(struct page *page);
+void page_wake_sleepers(struct page *page);
+/* The same, and this process's queue requests too: for a change that is not in the page. */
+void page_wake_here(struct page *page);
 
-/* Waits for a while, and returns when ready() may hold or the deadline has passed. */
-void page_wait(struct page *page, uint32_t class, uint64_t deadline, bool (*ready)(void *data),
-	       void *data);
+/* Spins for a moment, unless that has lately failed. True if ready() came to hold. */
+bool page_spin(struct page *page, uint64_t deadline, bool (*ready)(void *data), void *data);
+/* Sleeps once, unless ready() holds. A wake-up, a member's death or the deadline ends it. */
+void page_sleep(struct page *page, uint32_t class, uint64_t deadline, bool (*ready)(void *data),
+		void *data);
 
-/* An event loop's way: ask for the next ring, then look at the page, then wait as a listener. */
-static inline void page_request_ring(struct page *page, uint32_t class)
+/* Call it in a loop: it may return before ready() holds. */
+static inline void page_wait(struct page *page, uint32_t class, uint64_t deadline,
+			     bool (*ready)(void *data), void *data)
 {
-	atomic_fetch_or(&page->shared->pollers, class);
+	if (!page_spin(page, deadline, ready, data))
+		page_sleep(page, class, deadline, ready, data);
 }
-
-/* page-watch.c: hearing of rings and deaths, on the helper thread. */
-
-dxs_result page_watch_deaths(struct page *page);
-dxs_result page_listen(struct page *page, struct page_listener *listener);
-void page_unlisten(struct page *page, struct page_listener *listener);
-void page_tell_listeners(struct page *page);
-void page_unwatch(struct page *page);

@@ -1,11 +1,14 @@
 /* SPDX-License-Identifier: MIT */
 /*
- * A waiter reads the bell, sets its class's bit, looks at the page, and sleeps if the bell is
- * unchanged. A ringer changes the page, clears the bit, and then moves the bell. All of that is
- * sequentially consistent, so either the waiter sees the change or the ringer sees the bit.
+ * A waiter reads the wake count, sets its class's bit, looks at the page, and sleeps if the count
+ * is unchanged. A waker changes the page, clears the bit, and then raises the count. All of that
+ * is sequentially consistent, so either the waiter sees the change or the waker sees the bit.
  */
 #include "sync/page.h"
+#include "sync/thread.h"
+#include "sync/watch.h"
 #include "util/clock.h"
+#include "util/process.h"
 #include "util/report.h"
 
 #include <limits.h>
@@ -18,9 +21,6 @@
 #define SPINS_PER_CLOCK 64
 #define MAX_SPIN_BACKOFF 4096
 
-/* How often a waiter looks for a dead holder itself, where inotify cannot be had. */
-#define UNWATCHED_SLICE_MS 10
-
 static void futex(struct page *page, int operation, uint32_t value, const struct timespec *until,
 		  uint32_t classes)
 {
@@ -30,18 +30,25 @@ static void futex(struct page *page, int operation, uint32_t value, const struct
 	if (sizeof(time_t) > sizeof(long))
 		number = SYS_futex_time64;
 #endif
-	syscall(number, &page->shared->bell, operation, value, until, NULL, classes);
+	syscall(number, &page->shared->wake_count, operation, value, until, NULL, classes);
 }
 
 static void wake(struct page *page, uint32_t classes)
 {
-	atomic_fetch_add(&page->shared->bell, 1);
+	atomic_fetch_add(&page->shared->wake_count, 1);
 	futex(page, FUTEX_WAKE_BITSET, INT_MAX, NULL, classes);
 }
 
-void page_wake_all(struct page *page)
+void page_wake_sleepers(struct page *page)
 {
 	wake(page, ALL_CLASSES);
+}
+
+void page_wake_here(struct page *page)
+{
+	NOT_CANCELLABLE;
+	page_wake_sleepers(page);
+	watch_tell_queues(page);
 }
 
 static bool take_classes(_Atomic uint32_t *waiting, uint32_t classes)
@@ -49,15 +56,22 @@ static bool take_classes(_Atomic uint32_t *waiting, uint32_t classes)
 	return (atomic_load(waiting) & classes) && (atomic_fetch_and(waiting, ~classes) & classes);
 }
 
-void page_ring_slow(struct page *page, uint32_t classes)
+/* A read raises IN_ACCESS. Unlike a write or an eventfd, no peer can make it block. */
+static void wake_pollers(struct page *page)
 {
+	NOT_CANCELLABLE;
 	char byte;
 
+	if (pread(page->fd, &byte, 1, 0) < 0)
+		report_errno("pread of the shared page");
+}
+
+void page_wake_slowly(struct page *page, uint32_t classes)
+{
 	if (take_classes(&page->shared->sleepers, classes))
 		wake(page, classes);
-	/* A read raises IN_ACCESS. Unlike a write or an eventfd, no peer can make it block. */
-	if (take_classes(&page->shared->pollers, classes) && pread(page->fd, &byte, 1, 0) < 0)
-		report_errno("pread of the shared page");
+	if (take_classes(&page->shared->pollers, classes))
+		wake_pollers(page);
 }
 
 static inline void relax(void)
@@ -91,8 +105,7 @@ static bool spin(uint64_t deadline, bool (*ready)(void *data), void *data)
  * Spinning wins only against a peer that is about to answer from another CPU. Each loss puts off
  * the next try four times as long, so a paced game and a single CPU pay next to nothing.
  */
-static bool spin_if_it_pays(struct page *page, uint64_t deadline, bool (*ready)(void *data),
-			    void *data)
+bool page_spin(struct page *page, uint64_t deadline, bool (*ready)(void *data), void *data)
 {
 	const uint32_t skip = atomic_load_explicit(&page->spin_skip, memory_order_relaxed);
 	uint32_t backoff = atomic_load_explicit(&page->spin_backoff, memory_order_relaxed);
@@ -108,30 +121,16 @@ static bool spin_if_it_pays(struct page *page, uint64_t deadline, bool (*ready)(
 	return won;
 }
 
-static bool is_watched(struct page *page)
+void page_sleep(struct page *page, uint32_t class, uint64_t deadline, bool (*ready)(void *data),
+		void *data)
 {
-	if (atomic_load(&page->watch_mask))
-		return true;
-	report_mute();
-	const dxs_result result = page_watch_deaths(page);
-	report_unmute();
-	return result == DXS_OK;
-}
+	/* First, so that a death that is heard of after the next line ends the sleep. */
+	const uint32_t count = atomic_load(&page->shared->wake_count);
 
-void page_wait(struct page *page, uint32_t class, uint64_t deadline, bool (*ready)(void *data),
-	       void *data)
-{
-	if (spin_if_it_pays(page, deadline, ready, data))
-		return;
-	if (!is_watched(page)) {
-		page_bury_dead(page);
-		deadline = earlier(deadline, deadline_in(UNWATCHED_SLICE_MS));
-	}
+	deadline = earlier(deadline, thread_watch_deaths(page));
 
 	const struct timespec until = to_timespec(deadline);
-	const uint32_t bell = atomic_load(&page->shared->bell);
-
 	atomic_fetch_or(&page->shared->sleepers, class);
 	if (!ready(data))
-		futex(page, FUTEX_WAIT_BITSET, bell, deadline == NEVER ? NULL : &until, class);
+		futex(page, FUTEX_WAIT_BITSET, count, deadline == NEVER ? NULL : &until, class);
 }

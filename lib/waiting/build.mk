@@ -1,9 +1,9 @@
 libdxshare_core_la_SOURCES += \
-	lib/waiting/fence-gpu.c \
 	lib/waiting/fence.c lib/waiting/fence.h \
 	lib/waiting/mutex.c lib/waiting/mutex.h \
 	lib/waiting/queue.c lib/waiting/queue.h \
-	lib/waiting/requests.c
+	lib/waiting/requests.c \
+	lib/waiting/timers.c lib/waiting/timers.h
 
 dist_man_MANS += \
 	man/dxs_fence_create.3 \

@@ -1,6 +1,8 @@
 /* SPDX-License-Identifier: MIT */
 #include "lib/waiting/fence.h"
+#include "drm/syncobj.h"
 #include "lib/arguments.h"
+#include "sync/signals.h"
 #include "util/clock.h"
 
 #include <stdlib.h>
@@ -8,6 +10,11 @@
 #define SHARING_FLAGS (DXS_FENCE_SHARED | DXS_FENCE_SHARED_CROSS_ADAPTER)
 /* D3D11_FENCE_FLAG_NONE is 0 in some headers and 1 in others. */
 #define KNOWN_FLAGS (1U | SHARING_FLAGS | DXS_FENCE_NON_MONITORED)
+
+static struct timeline timeline_of(const struct dxs_fence *fence)
+{
+	return (struct timeline){ fence->device->gpu.node.fd, -1 };
+}
 
 dxs_result fence_open(struct dxs_device *device, struct object *object, uint32_t rights,
 		      uid_t owner, struct dxs_fence **out)
@@ -32,7 +39,7 @@ dxs_result fence_open(struct dxs_device *device, struct object *object, uint32_t
 		.shareable = true,
 		.refs = 1,
 	};
-	list_init(&fence->signals);
+	forwarder_init(&fence->forwarder, fence->page, timeline_of(fence));
 	*out = fence;
 	return DXS_OK;
 }
@@ -76,10 +83,10 @@ void dxs_fence_destroy(struct dxs_fence *fence)
 	if (!fence)
 		return;
 	atomic_store(&fence->destroyed, true);
-	if (atomic_load(&fence->refs) > 1) {
-		page_wake_all(fence->page);
-		page_tell_listeners(fence->page);
-	}
+	signals_release(fence->signals);
+	forwarder_finish(&fence->forwarder);
+	if (atomic_load(&fence->refs) > 1)
+		page_wake_here(fence->page);
 	fence_unref(fence);
 }
 
@@ -95,9 +102,11 @@ uint64_t dxs_fence_get_value(struct dxs_fence *fence)
 {
 	if (!fence)
 		return 0;
-	if (page_has_promisers(fence->page))
-		page_bury_dead(fence->page);
-	return atomic_load(&fence->page->shared->value);
+	if (fence_has_signallers(fence->page)) {
+		fence_notice_deaths(fence->page);
+		timeline_deliver(fence->page, timeline_of(fence));
+	}
+	return fence_value(fence->page);
 }
 
 dxs_result fence_check_writable(struct dxs_fence *fence)
@@ -109,59 +118,68 @@ dxs_result fence_check_writable(struct dxs_fence *fence)
 	return page_join(fence->page);
 }
 
-/* A waiter that the value satisfied may not have looked yet. Leave it the evidence. */
-static void record_peak(struct shared_page *shared, uint64_t peak)
-{
-	atomic_store(&shared->peaks[atomic_load(&shared->rewinds) % PEAKS], peak);
-	atomic_fetch_add(&shared->rewinds, 1);
-}
-
-void fence_set(struct dxs_fence *fence, uint64_t value)
-{
-	struct shared_page *shared = fence->page->shared;
-	const uint64_t before = atomic_load(&shared->value);
-
-	if (value < before)
-		record_peak(shared, before);
-	/* Not a compare-and-swap loop, which a peer could keep going. */
-	const uint64_t replaced = atomic_exchange(&shared->value, value);
-	if (value < replaced && before < replaced)
-		record_peak(shared, replaced);
-	page_ring(fence->page, FENCE_CLASS);
-}
-
 dxs_result dxs_fence_signal(struct dxs_fence *fence, uint64_t value)
 {
 	TRY(fence_check_writable(fence));
-	fence_set(fence, value);
+	fence_set(fence->page, value);
 	return DXS_OK;
+}
+
+static struct signal_terms terms_of(const struct dxs_fence *fence)
+{
+	return (struct signal_terms){ fence->page->fd, timeline_of(fence),
+				      fence->device->timeout_ms, fence->shareable };
+}
+
+dxs_result dxs_fence_signal_after(struct dxs_fence *fence, uint64_t value, int sync_file)
+{
+	NOT_CANCELLABLE;
+	enum sync_status status;
+
+	if (sync_file != -1)
+		TRY(sync_file_status(sync_file, &status));
+	TRY(fence_check_writable(fence));
+
+	const struct signal_terms terms = terms_of(fence);
+	return signals_add_sync_file(&fence->signals, &terms, value, sync_file);
+}
+
+dxs_result dxs_fence_signal_after_syncobj(struct dxs_fence *fence, uint64_t value, int syncobj_fd,
+					  uint64_t point)
+{
+	NOT_CANCELLABLE;
+	TRY(fence_check_writable(fence));
+
+	const struct signal_terms terms = terms_of(fence);
+	return signals_add_point(&fence->signals, &terms, value, syncobj_fd, point);
+}
+
+dxs_result dxs_fence_forward_to_syncobj(struct dxs_fence *fence, uint64_t value, int syncobj_fd,
+					uint64_t point)
+{
+	NOT_CANCELLABLE;
+	REQUIRE(fence);
+	return forwarder_add(&fence->forwarder, value, syncobj_fd, point);
 }
 
 void fence_wait_init(struct fence_wait *wait, struct dxs_fence *fence, uint64_t target)
 {
-	*wait = (struct fence_wait){ fence, target, atomic_load(&fence->page->shared->rewinds) };
+	*wait = (struct fence_wait){ fence, fence_target(fence->page, target), NEVER };
 	ref_get(&fence->refs);
 }
 
 static bool has_reached(const struct fence_wait *wait)
 {
-	const struct shared_page *shared = wait->fence->page->shared;
-
-	if (atomic_load(&shared->value) >= wait->target)
-		return true;
-
-	const uint32_t rewinds = atomic_load(&shared->rewinds);
-	for (uint32_t back = 1; back <= earlier(rewinds - wait->rewinds, PEAKS); back++) {
-		if (atomic_load(&shared->peaks[(rewinds - back) % PEAKS]) >= wait->target)
-			return true;
-	}
-	return false;
+	return fence_has_reached(wait->fence->page, &wait->target);
 }
 
-dxs_result fence_wait_attempt(const struct fence_wait *wait, bool last)
+dxs_result fence_wait_attempt(struct fence_wait *wait, bool last)
 {
-	if (last && !has_reached(wait))
-		page_bury_dead(wait->fence->page);
+	if (has_reached(wait))
+		return DXS_OK;
+	if (last)
+		page_notice_deaths(wait->fence->page);
+	wait->retry_at = timeline_deliver(wait->fence->page, timeline_of(wait->fence));
 	if (has_reached(wait))
 		return DXS_OK;
 	if (atomic_load(&wait->fence->destroyed)) {
@@ -174,11 +192,13 @@ dxs_result fence_wait_attempt(const struct fence_wait *wait, bool last)
 	return DXS_WAIT_TIMEOUT;
 }
 
-static bool is_over(void *data)
+static bool is_worth_attempting(void *data)
 {
 	const struct fence_wait *wait = data;
+	const struct dxs_fence *fence = wait->fence;
 
-	return has_reached(wait) || atomic_load(&wait->fence->destroyed);
+	return has_reached(wait) || atomic_load(&fence->destroyed) ||
+	       (wait->retry_at == NEVER && timeline_has_posts(fence->page, timeline_of(fence)));
 }
 
 dxs_result dxs_fence_wait(struct dxs_fence *fence, uint64_t value, uint32_t timeout_ms)
@@ -191,7 +211,8 @@ dxs_result dxs_fence_wait(struct dxs_fence *fence, uint64_t value, uint32_t time
 	REQUIRE(fence);
 	fence_wait_init(&wait, fence, value);
 	while ((result = fence_wait_attempt(&wait, deadline_passed(deadline))) == PENDING)
-		page_wait(fence->page, FENCE_CLASS, deadline, is_over, &wait);
+		page_wait(fence->page, FENCE_CLASS, earlier(deadline, wait.retry_at),
+			  is_worth_attempting, &wait);
 	fence_unref(fence);
 	return result;
 }

@@ -3,11 +3,10 @@
 
 #include "lib/device.h"
 #include "lib/object.h"
+#include "sync/fence.h"
+#include "sync/forward.h"
 
 #include <dxshare/fence.h>
-
-/* All who wait for a fence are woken together. */
-#define FENCE_CLASS 1U
 
 struct dxs_fence {
 	struct page *page;
@@ -16,19 +15,16 @@ struct dxs_fence {
 	uint32_t rights;
 	uid_t owner;
 	bool shareable;
-	atomic_uint refs; /* the caller's, and one for each wait, request and queue of signals */
+	atomic_uint refs; /* the caller's, and one for each wait and request */
 	atomic_bool destroyed;
-
-	/* fence-queue.c's, under the process lock */
-	struct list signals;
-	int promiser; /* our place in the page while there are signals */
-	struct list promising;
+	struct signal_queue *signals; /* NULL until one is queued */
+	struct forwarder forwarder;
 };
 
 struct fence_wait {
 	struct dxs_fence *fence;
-	uint64_t target;
-	uint32_t rewinds; /* those before the wait began */
+	struct fence_target target;
+	uint64_t retry_at; /* after PENDING, the time to attempt again even if nothing happens */
 };
 
 /* A NULL out only validates. */
@@ -37,8 +33,7 @@ dxs_result fence_open(struct dxs_device *device, struct object *object, uint32_t
 void fence_unref(struct dxs_fence *fence);
 
 dxs_result fence_check_writable(struct dxs_fence *fence);
-void fence_set(struct dxs_fence *fence, uint64_t value);
 
 void fence_wait_init(struct fence_wait *wait, struct dxs_fence *fence, uint64_t target);
 /* Never blocks. PENDING if it is not over. With last, DXS_WAIT_TIMEOUT in its place. */
-dxs_result fence_wait_attempt(const struct fence_wait *wait, bool last);
+dxs_result fence_wait_attempt(struct fence_wait *wait, bool last);

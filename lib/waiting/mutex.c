@@ -1,8 +1,5 @@
 /* SPDX-License-Identifier: MIT */
-/*
- * One atomic operation takes the mutex and one gives it back, so it is whole wherever a process
- * dies. The word names the holding process; which of its objects holds it is known only there.
- */
+/* The keyed mutex of a resource object: which object holds the word, and its GPU work. */
 #include "lib/waiting/mutex.h"
 #include "drm/sync.h"
 #include "lib/arguments.h"
@@ -26,34 +23,37 @@ static inline bool holds(const struct dxs_resource *resource)
 	return atomic_load_explicit(&resource->mutex->holder, memory_order_relaxed) == resource;
 }
 
-static inline bool take(struct dxs_resource *resource, uint64_t state, uint64_t keep)
+static inline bool take(struct dxs_resource *resource, uint64_t state, uint64_t clear)
 {
-	struct page *page = resource->mutex;
-	const uint32_t id = atomic_load_explicit(&page->id, memory_order_relaxed);
-
-	if (!id || !atomic_compare_exchange_strong(&page->shared->state, &state, keep | id))
+	if (!mutex_take(resource->mutex, state, clear))
 		return false;
-	atomic_store_explicit(&page->holder, resource, memory_order_release);
+	atomic_store_explicit(&resource->mutex->holder, resource, memory_order_release);
 	return true;
 }
 
-/* The whole of an acquire with no contention and no fence. */
+/* The whole of an acquire with no fence and nobody in line. */
 static inline bool take_at_once(struct dxs_resource *resource, uint64_t key)
 {
 	if (!resource || !resource->mutex)
 		return false;
 
-	const struct shared_page *shared = resource->mutex->shared;
-	const uint64_t state = atomic_load(&shared->state);
-	return !(state & (STATE_OWNER | STATE_FENCED)) && atomic_load(&shared->value) == key &&
-	       take(resource, state, state);
+	const struct page *page = resource->mutex;
+	const uint64_t state = mutex_state(page);
+	return !(state & STATE_FENCED) && mutex_is_free_with(page, state, key) &&
+	       line_is_empty(page) && take(resource, state, 0);
 }
 
 dxs_result acquire_init(struct acquire *acquire, struct dxs_resource *resource, uint64_t key,
 			bool fenced)
 {
-	*acquire = (struct acquire){ resource, key, fenced, -1, 0 };
+	*acquire = (struct acquire){ resource, { .key = key }, fenced, .sync_file = -1 };
 	return resource && resource->mutex ? page_join(resource->mutex) : failure(refuse(resource));
+}
+
+void acquire_finish(struct acquire *acquire)
+{
+	line_leave(acquire->resource->mutex, &acquire->place);
+	fd_close(&acquire->sync_file);
 }
 
 /* Leaves sync_file at -1 if the GPU is done with what was released as state. */
@@ -82,10 +82,10 @@ static dxs_result look_at_gpu(struct acquire *acquire, uint64_t state)
 
 static dxs_result attempt(struct acquire *acquire)
 {
-	const struct shared_page *shared = acquire->resource->mutex->shared;
-	const uint64_t state = atomic_load(&shared->state);
+	struct page *page = acquire->resource->mutex;
+	const uint64_t state = mutex_state(page);
 
-	if ((state & STATE_OWNER) == OWNER_ABANDONED) {
+	if (state_is_abandoned(state)) {
 		report_unlogged("the keyed mutex is abandoned: its holder died or was destroyed");
 		return DXS_WAIT_ABANDONED;
 	}
@@ -93,34 +93,48 @@ static dxs_result attempt(struct acquire *acquire)
 		return fail(DXS_ERROR_INVALID_CALL,
 			    "this resource object already holds the keyed mutex");
 
-	if (!(state & STATE_OWNER) && atomic_load(&shared->value) == acquire->key) {
+	const bool offered = mutex_is_free_with(page, state, acquire->place.key);
+	acquire->place.yielded_to = 0;
+	acquire->retry_at = offered ? line_yield(page, &acquire->place) : NEVER;
+	if (!acquire->retry_at) {
 		TRY(look_at_gpu(acquire, state));
-		if (acquire->sync_file >= 0 && !acquire->fenced)
+		if (acquire->sync_file >= 0 && !acquire->fenced) {
+			/* To keep our place for as long as the GPU takes. */
+			acquire->retry_at = clock_now() + LINE_GRACE_NS / 2;
 			return PENDING;
+		}
 		/* A holder that is handed the fence may release without having waited for it. */
-		if (take(acquire->resource, state,
-			 acquire->sync_file >= 0 ? state : state & ~STATE_FENCED))
+		if (take(acquire->resource, state, acquire->sync_file >= 0 ? 0 : STATE_FENCED))
 			return DXS_OK;
 	}
 	fd_close(&acquire->sync_file);
 	return PENDING;
 }
 
+static const char *timeout_cause(const struct acquire *acquire)
+{
+	if (acquire->sync_file >= 0)
+		return "timed out waiting for the last holder's GPU work";
+	return acquire->place.yielded_to ? "timed out behind an earlier waiter for that key"
+					 : "timed out waiting for a release with that key";
+}
+
 dxs_result acquire_attempt(struct acquire *acquire, bool last)
 {
+	struct page *page = acquire->resource->mutex;
 	dxs_result result = attempt(acquire);
 
 	if (result == PENDING && last) {
-		page_bury_dead(acquire->resource->mutex);
+		page_notice_deaths(page);
 		result = attempt(acquire);
 	}
 	if (result == PENDING && last) {
-		report_unlogged(acquire->sync_file >= 0
-					? "timed out waiting for the last holder's GPU work"
-					: "timed out waiting for a release with that key");
+		report_unlogged(timeout_cause(acquire));
 		result = DXS_WAIT_TIMEOUT;
 	}
-	if (result != DXS_OK && result != PENDING)
+	if (result == PENDING)
+		line_join(page, &acquire->place);
+	else if (result != DXS_OK)
 		fd_close(&acquire->sync_file);
 	return result;
 }
@@ -128,35 +142,50 @@ dxs_result acquire_attempt(struct acquire *acquire, bool last)
 static bool is_worth_attempting(void *data)
 {
 	const struct acquire *acquire = data;
-	const struct shared_page *shared = acquire->resource->mutex->shared;
-	const uint32_t owner = atomic_load(&shared->state) & STATE_OWNER;
+	const struct page *page = acquire->resource->mutex;
+	const uint64_t state = mutex_state(page);
 
-	return owner == OWNER_ABANDONED || (!owner && atomic_load(&shared->value) == acquire->key);
+	return state_is_abandoned(state) || (mutex_is_free_with(page, state, acquire->place.key) &&
+					     line_has_moved(page, &acquire->place));
 }
 
-/* sync_file is NULL to wait for the GPU. Out of line, to keep the fast path free of its frame. */
+/* sync_file is NULL to wait for the GPU. A deadline of 0 is for an acquire that does not wait. */
+static dxs_result wait_in_line(struct acquire *acquire, uint64_t deadline, int *sync_file)
+{
+	NOT_CANCELLABLE;
+	dxs_result result;
+	bool last = deadline == 0;
+
+	while ((result = acquire_attempt(acquire, last)) == PENDING) {
+		const uint64_t until = earlier(deadline, acquire->retry_at);
+
+		if (acquire->sync_file >= 0)
+			poll_until(acquire->sync_file, POLLIN, until);
+		else
+			page_sleep(acquire->resource->mutex, key_class(acquire->place.key), until,
+				   is_worth_attempting, acquire);
+		last = deadline_passed(deadline);
+	}
+	if (sync_file)
+		*sync_file = fd_take(&acquire->sync_file);
+	acquire_finish(acquire);
+	return result;
+}
+
+/* Out of line, to keep the fast path free of its frame. */
 __attribute__((noinline)) static dxs_result
 acquire_slowly(struct dxs_resource *resource, uint64_t key, uint32_t timeout_ms, int *sync_file)
 {
 	const uint64_t deadline = deadline_in(timeout_ms);
 	struct acquire acquire;
-	dxs_result result;
-	bool last = timeout_ms == 0;
 
 	TRY(acquire_init(&acquire, resource, key, sync_file));
-	while ((result = acquire_attempt(&acquire, last)) == PENDING) {
-		if (acquire.sync_file >= 0)
-			poll_until(acquire.sync_file, POLLIN, deadline);
-		else
-			page_wait(resource->mutex, key_class(key), deadline, is_worth_attempting,
-				  &acquire);
-		if (acquire.sync_file < 0 && take_at_once(resource, key))
-			return DXS_OK;
-		last = deadline_passed(deadline);
-	}
-	if (sync_file)
-		*sync_file = acquire.sync_file;
-	return result;
+	/* Before joining the line, which would move its cache line back and forth at each turn. */
+	if (timeout_ms && !is_worth_attempting(&acquire) &&
+	    page_spin(resource->mutex, deadline, is_worth_attempting, &acquire) &&
+	    take_at_once(resource, key))
+		return DXS_OK;
+	return wait_in_line(&acquire, deadline, sync_file);
 }
 
 dxs_result dxs_mutex_acquire(struct dxs_resource *resource, uint64_t key, uint32_t timeout_ms)
@@ -186,13 +215,7 @@ static inline dxs_result release(struct dxs_resource *resource, uint64_t key, ui
 {
 	if (!resource || !resource->mutex || !let_go(resource))
 		return refuse(resource);
-
-	struct shared_page *shared = resource->mutex->shared;
-	const uint64_t state = atomic_load_explicit(&shared->state, memory_order_relaxed);
-
-	atomic_store_explicit(&shared->value, key, memory_order_release);
-	atomic_store(&shared->state, ((state & ~STATE_OWNER) + STATE_TURN) | fenced);
-	page_ring(resource->mutex, key_class(key));
+	mutex_give(resource->mutex, key, fenced);
 	return DXS_OK;
 }
 
@@ -218,12 +241,10 @@ void mutex_leave(struct dxs_resource *resource)
 	struct page *page = resource->mutex;
 
 	atomic_store(&resource->destroyed, true);
-	if (let_go(resource)) {
-		atomic_fetch_or(&page->shared->state, OWNER_ABANDONED);
-		page_ring(page, ALL_CLASSES);
-	}
+	if (let_go(resource))
+		mutex_abandon(page);
 	if (atomic_load(&resource->refs) > 1)
-		page_tell_listeners(page);
+		page_wake_here(page);
 }
 
 enum dxs_mutex_state dxs_mutex_get_state(struct dxs_resource *resource, uint64_t *key)
@@ -234,7 +255,7 @@ enum dxs_mutex_state dxs_mutex_get_state(struct dxs_resource *resource, uint64_t
 		return DXS_MUTEX_NONE;
 
 	const struct shared_page *shared = resource->mutex->shared;
-	page_bury_dead(resource->mutex);
+	page_notice_deaths(resource->mutex);
 	const uint32_t owner = atomic_load(&shared->state) & STATE_OWNER;
 	if (key)
 		*key = atomic_load(&shared->value);

@@ -2,7 +2,8 @@
 /* A request is a wait cut into steps, which dxs_queue_next() takes on the caller's thread. */
 #pragma once
 
-#include "sync/page.h"
+#include "lib/waiting/timers.h"
+#include "sync/watch.h"
 
 #include <dxshare/queue.h>
 
@@ -22,15 +23,19 @@ struct request_type {
 /* The first member of a calloc()ed struct. */
 struct request {
 	const struct request_type *type;
-	int fd;			       /* to step when it is readable, or -1; the type owns it */
-	uint64_t wake_at;	       /* to step at that time */
-	bool endless;		       /* to step again after an event */
-	struct page_listener listener; /* to step when a page changes, if in use */
+	int fd;		  /* to step when it is readable, or -1; the type owns it */
+	uint64_t wake_at; /* to step at that time */
+	bool endless;	  /* to step again after an event */
 
+	/* The rest is the queue's. */
 	struct dxs_queue *queue;
 	dxs_request id;
 	void *data;
-	bool ready; /* under the process lock */
+	struct timer timer;
+	struct page_listener listener;
+	bool watches_page;
+	uint64_t page_check_at;
+	bool ready; /* under watch_lock() */
 	struct list link, ready_link;
 };
 
@@ -40,3 +45,13 @@ dxs_result request_create(struct dxs_queue *queue, const struct request_type *ty
 
 /* Consumes the request. prepared is how setting it up went; id may be NULL. */
 dxs_result request_submit(struct request *request, dxs_result prepared, dxs_request *id);
+
+/*
+ * For a step that may give PENDING, before its last look at the page: step again at the page's next
+ * wake-up in that class, or when a member dies. Each step may name another page, or NULL for none.
+ * The page may be finished at any time between steps.
+ */
+void request_watch_page(struct request *request, struct page *page, uint32_t class);
+
+/* Makes the request step again. For any thread, until the request's finish() has returned. */
+void request_wake(struct request *request);

@@ -13,30 +13,33 @@ struct acquire_request {
 	uint64_t deadline;
 };
 
+static dxs_result attempt_unless_destroyed(struct acquire *acquire, bool last)
+{
+	return atomic_load(&acquire->resource->destroyed) ? DXS_WAIT_ABANDONED
+							  : acquire_attempt(acquire, last);
+}
+
 static dxs_result step_acquire(struct request *base, struct dxs_event *event)
 {
 	struct acquire_request *request = container_of(base, struct acquire_request, base);
 	struct acquire *acquire = &request->acquire;
 	struct dxs_resource *resource = acquire->resource;
 
-	if (atomic_load(&resource->destroyed)) {
-		report_unlogged("the resource was destroyed during the wait");
-		return DXS_WAIT_ABANDONED;
-	}
 	const bool last = deadline_passed(request->deadline);
-	dxs_result result = acquire_attempt(acquire, last);
+	dxs_result result = attempt_unless_destroyed(acquire, last);
 	if (result == PENDING) {
-		page_request_ring(resource->mutex, key_class(acquire->key));
-		result = acquire_attempt(acquire, last);
+		request_watch_page(base, resource->mutex, key_class(acquire->place.key));
+		result = attempt_unless_destroyed(acquire, last);
 	}
 	if (result == PENDING) {
 		base->fd = acquire->sync_file;
-		base->wake_at = request->deadline;
+		base->wake_at = earlier(request->deadline, acquire->retry_at);
 		return PENDING;
 	}
 	/* Another thread's destroy may have missed what we have just taken. The write orders us. */
 	if (atomic_fetch_or(&resource->destroyed, 0)) {
 		mutex_leave(resource);
+		report_unlogged("the resource was destroyed during the wait");
 		return DXS_WAIT_ABANDONED;
 	}
 	event->resource = resource;
@@ -48,8 +51,7 @@ static void finish_acquire(struct request *base)
 {
 	struct acquire *acquire = &container_of(base, struct acquire_request, base)->acquire;
 
-	page_unlisten(acquire->resource->mutex, &base->listener);
-	fd_close(&acquire->sync_file);
+	acquire_finish(acquire);
 	resource_unref(acquire->resource);
 }
 
@@ -71,7 +73,10 @@ dxs_result dxs_queue_acquire(struct dxs_queue *queue, struct dxs_resource *resou
 	created->acquire = acquire;
 	created->deadline = deadline_in(timeout_ms);
 	ref_get(&resource->refs);
-	return request_submit(base, page_listen(resource->mutex, &base->listener), request);
+	/* The wait begins now, and not at the first step. */
+	if (timeout_ms && !mutex_is_free_with(resource->mutex, mutex_state(resource->mutex), key))
+		line_join(resource->mutex, &created->acquire.place);
+	return request_submit(base, DXS_OK, request);
 }
 
 struct fence_request {
@@ -88,20 +93,17 @@ static dxs_result step_fence(struct request *base, struct dxs_event *event)
 	dxs_result result = fence_wait_attempt(&request->wait, last);
 
 	if (result == PENDING) {
-		page_request_ring(fence->page, FENCE_CLASS);
+		request_watch_page(base, fence->page, FENCE_CLASS);
 		result = fence_wait_attempt(&request->wait, last);
 	}
-	base->wake_at = request->deadline;
+	base->wake_at = earlier(request->deadline, request->wait.retry_at);
 	event->fence = atomic_load(&fence->destroyed) ? NULL : fence;
 	return result == PENDING || event->fence ? result : DXS_WAIT_ABANDONED;
 }
 
 static void finish_fence(struct request *base)
 {
-	struct dxs_fence *fence = container_of(base, struct fence_request, base)->wait.fence;
-
-	page_unlisten(fence->page, &base->listener);
-	fence_unref(fence);
+	fence_unref(container_of(base, struct fence_request, base)->wait.fence);
 }
 
 dxs_result dxs_queue_wait_fence(struct dxs_queue *queue, struct dxs_fence *fence, uint64_t value,
@@ -118,5 +120,5 @@ dxs_result dxs_queue_wait_fence(struct dxs_queue *queue, struct dxs_fence *fence
 	struct fence_request *created = container_of(base, struct fence_request, base);
 	fence_wait_init(&created->wait, fence, value);
 	created->deadline = deadline_in(timeout_ms);
-	return request_submit(base, page_listen(fence->page, &base->listener), request);
+	return request_submit(base, DXS_OK, request);
 }

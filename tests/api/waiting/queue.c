@@ -391,18 +391,12 @@ static void serve_streams(int epoll, struct dxs_queue *queue, dxs_result expecte
 /* What is left of earlier activity may still wake it, so this looks for one whole quiet spell. */
 static void expect_idle(int epoll, struct dxs_queue *queue)
 {
-	const pid_t helper = task_find_helper(getpid());
-
 	for (int spell = 0; spell < 20; spell++) {
 		assert_result(dxs_queue_next(queue, &SIZED(dxs_event)), DXS_FALSE);
-		task_await_sleep(helper);
-		const uint64_t sleeps = task_status(helper, "voluntary_ctxt_switches", 10);
-
-		if (epoll_wait(epoll, &(struct epoll_event){ 0 }, 1, IDLE_MS) == 0 &&
-		    task_status(helper, "voluntary_ctxt_switches", 10) == sleeps)
+		if (epoll_wait(epoll, &(struct epoll_event){ 0 }, 1, IDLE_MS) == 0)
 			return;
 	}
-	ck_abort_msg("the loop or the helper thread keeps waking");
+	ck_abort_msg("the loop keeps waking");
 }
 
 TEST(one_thread_serves_256_resources_and_sleeps_when_idle, NEEDS_NOTHING)
@@ -412,7 +406,7 @@ TEST(one_thread_serves_256_resources_and_sleeps_when_idle, NEEDS_NOTHING)
 	SCOPED(queue) struct dxs_queue *queue = make_queue();
 	SCOPED(fd) int epoll = epoll_create1(EPOLL_CLOEXEC);
 	struct dxs_resource *textures[STREAMS];
-	int threads = 0;
+	const int threads = count_threads();
 
 	ck_assert_int_eq(epoll_ctl(epoll, EPOLL_CTL_ADD, dxs_queue_get_fd(queue),
 				   &(struct epoll_event){ .events = EPOLLIN | EPOLLET }),
@@ -424,7 +418,6 @@ TEST(one_thread_serves_256_resources_and_sleeps_when_idle, NEEDS_NOTHING)
 		tell(producer.socket, 0);
 		textures[i] = open_handle(device, handle);
 		queue_acquire(queue, textures[i], 1, DXS_INFINITE);
-		threads = i ? threads : count_threads();
 	}
 	for (int frame = 0; frame < FRAMES; frame++) {
 		tell(producer.socket, 0);
