@@ -149,7 +149,7 @@ TEST(bad_planes_are_refused, NEEDS_NOTHING)
 	REFUSED(count, 0, "0 planes");
 	REFUSED(count, 2, "2 planes");
 	REFUSED(count, 5, "5 planes");
-	REFUSED(fourcc, DRM_FORMAT_RGB565, "no DXGI format");
+	REFUSED(fourcc, DRM_FORMAT_YUV420, "no DXGI format");
 	REFUSED(fourcc, DRM_FORMAT_NV12, "1 planes");
 	REFUSED(width, 0, "size");
 	REFUSED(stride[0], 63, "stride of 63");

@@ -60,7 +60,7 @@ TEST(bad_descriptions_are_refused, NEEDS_NOTHING)
 		{ "misc flags", { RGBA, SMALL, .misc_flags = 0x8 } },
 		{ "cube", { RGBA, SMALL, .misc_flags = DXS_MISC_TEXTURECUBE } },
 		{ "format 0", { SMALL } },
-		{ "format 71", { SMALL, .format = 71 } },
+		{ "format 98", { SMALL, .format = 98 } },
 		{ "buffer's format", { RGBA, .dimension = DXS_DIMENSION_BUFFER, .width = 8 } },
 		{ "multiple of 2x2",
 		  { .format = DXS_FORMAT_NV12, .width = 8, .height = 7, .mip_levels = 1 } },
