@@ -19,6 +19,7 @@ include lib/direct3d/build.mk
 include lib/storage/build.mk
 include lib/sharing/build.mk
 include lib/waiting/build.mk
+include lib/swapchain/build.mk
 
 lib_LTLIBRARIES += libdxshare.la
 libdxshare_la_SOURCES =

@@ -38,6 +38,7 @@ typedef int32_t dxs_result;
 #define DXS_ERROR_UNSUPPORTED ((dxs_result)0x887A0004U)
 #define DXS_ERROR_DEVICE_REMOVED ((dxs_result)0x887A0005U)
 #define DXS_ERROR_WAS_STILL_DRAWING ((dxs_result)0x887A000AU)
+#define DXS_ERROR_NOT_CURRENTLY_AVAILABLE ((dxs_result)0x887A0022U)
 #define DXS_ERROR_WAIT_TIMEOUT ((dxs_result)0x887A0027U)
 #define DXS_ERROR_NAME_ALREADY_EXISTS ((dxs_result)0x887A002CU)
 /* D3DERR_* */

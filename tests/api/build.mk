@@ -9,6 +9,7 @@ tests_api_api_SOURCES = \
 include tests/api/direct3d/build.mk
 include tests/api/sharing/build.mk
 include tests/api/storage/build.mk
+include tests/api/swapchain/build.mk
 include tests/api/waiting/build.mk
 tests_api_api_LDADD = $(SUITE_LIBS) $(CAP_LIBS)
 tests_api_api_LDFLAGS = $(SUITE_LINK)

@@ -1,0 +1,11 @@
+libdxshare_core_la_SOURCES += \
+	lib/swapchain/answer.h \
+	lib/swapchain/connection.c lib/swapchain/connection.h \
+	lib/swapchain/frame.c lib/swapchain/frame.h \
+	lib/swapchain/modifiers.c lib/swapchain/modifiers.h \
+	lib/swapchain/pool.c lib/swapchain/pool.h \
+	lib/swapchain/producer.c \
+	lib/swapchain/reader.c lib/swapchain/reader.h \
+	lib/swapchain/reader-step.c \
+	lib/swapchain/request.c \
+	sync/frames.c sync/frames.h
