@@ -9,7 +9,7 @@
 extern "C" {
 #endif
 
-/* The DXGI_FORMAT values that can be shared. */
+/* The formats that can be shared, with the values of DXGI_FORMAT. */
 enum dxs_format {
 	DXS_FORMAT_UNKNOWN = 0,
 	DXS_FORMAT_R32G32B32A32_TYPELESS = 1,
@@ -22,8 +22,14 @@ enum dxs_format {
 	DXS_FORMAT_R16G16B16A16_UINT = 12,
 	DXS_FORMAT_R16G16B16A16_SNORM = 13,
 	DXS_FORMAT_R16G16B16A16_SINT = 14,
+	DXS_FORMAT_R32G32_TYPELESS = 15,
+	DXS_FORMAT_R32G32_FLOAT = 16,
+	DXS_FORMAT_R32G32_UINT = 17,
+	DXS_FORMAT_R32G32_SINT = 18,
 	DXS_FORMAT_R32G8X24_TYPELESS = 19,
 	DXS_FORMAT_D32_FLOAT_S8X24_UINT = 20,
+	DXS_FORMAT_R32_FLOAT_X8X24_TYPELESS = 21,
+	DXS_FORMAT_X32_TYPELESS_G8X24_UINT = 22,
 	DXS_FORMAT_R10G10B10A2_TYPELESS = 23,
 	DXS_FORMAT_R10G10B10A2_UNORM = 24,
 	DXS_FORMAT_R10G10B10A2_UINT = 25,
@@ -34,6 +40,12 @@ enum dxs_format {
 	DXS_FORMAT_R8G8B8A8_UINT = 30,
 	DXS_FORMAT_R8G8B8A8_SNORM = 31,
 	DXS_FORMAT_R8G8B8A8_SINT = 32,
+	DXS_FORMAT_R16G16_TYPELESS = 33,
+	DXS_FORMAT_R16G16_FLOAT = 34,
+	DXS_FORMAT_R16G16_UNORM = 35,
+	DXS_FORMAT_R16G16_UINT = 36,
+	DXS_FORMAT_R16G16_SNORM = 37,
+	DXS_FORMAT_R16G16_SINT = 38,
 	DXS_FORMAT_R32_TYPELESS = 39,
 	DXS_FORMAT_D32_FLOAT = 40,
 	DXS_FORMAT_R32_FLOAT = 41,
@@ -41,6 +53,13 @@ enum dxs_format {
 	DXS_FORMAT_R32_SINT = 43,
 	DXS_FORMAT_R24G8_TYPELESS = 44,
 	DXS_FORMAT_D24_UNORM_S8_UINT = 45,
+	DXS_FORMAT_R24_UNORM_X8_TYPELESS = 46,
+	DXS_FORMAT_X24_TYPELESS_G8_UINT = 47,
+	DXS_FORMAT_R8G8_TYPELESS = 48,
+	DXS_FORMAT_R8G8_UNORM = 49,
+	DXS_FORMAT_R8G8_UINT = 50,
+	DXS_FORMAT_R8G8_SNORM = 51,
+	DXS_FORMAT_R8G8_SINT = 52,
 	DXS_FORMAT_R16_TYPELESS = 53,
 	DXS_FORMAT_R16_FLOAT = 54,
 	DXS_FORMAT_D16_UNORM = 55,
@@ -54,6 +73,16 @@ enum dxs_format {
 	DXS_FORMAT_R8_SNORM = 63,
 	DXS_FORMAT_R8_SINT = 64,
 	DXS_FORMAT_A8_UNORM = 65,
+	DXS_FORMAT_BC1_TYPELESS = 70,
+	DXS_FORMAT_BC1_UNORM = 71,
+	DXS_FORMAT_BC1_UNORM_SRGB = 72,
+	DXS_FORMAT_BC2_TYPELESS = 73,
+	DXS_FORMAT_BC2_UNORM = 74,
+	DXS_FORMAT_BC2_UNORM_SRGB = 75,
+	DXS_FORMAT_BC3_TYPELESS = 76,
+	DXS_FORMAT_BC3_UNORM = 77,
+	DXS_FORMAT_BC3_UNORM_SRGB = 78,
+	DXS_FORMAT_B5G6R5_UNORM = 85,
 	DXS_FORMAT_B8G8R8A8_UNORM = 87,
 	DXS_FORMAT_B8G8R8X8_UNORM = 88,
 	DXS_FORMAT_B8G8R8A8_TYPELESS = 90,
@@ -70,7 +99,41 @@ enum dxs_format {
 	DXS_FORMAT_Y210 = 108,
 	DXS_FORMAT_Y216 = 109,
 	DXS_FORMAT_NV11 = 110,
+
+	/* DXGI lacks these. Each has DRM's name, and its fourcc as its value. */
+	DXS_FORMAT_XBGR8888 = 0x34324258,
+	DXS_FORMAT_XBGR2101010 = 0x30334258,
+	DXS_FORMAT_ARGB2101010 = 0x30335241,
+	DXS_FORMAT_XRGB2101010 = 0x30335258,
+	DXS_FORMAT_XBGR16161616 = 0x38344258,
+	DXS_FORMAT_XBGR16161616F = 0x48344258,
+	DXS_FORMAT_XYUV8888 = 0x56555958,
+	DXS_FORMAT_XVYU2101010 = 0x30335658,
+	DXS_FORMAT_XVYU16161616 = 0x38345658,
+	DXS_FORMAT_UYVY = 0x59565955,
 };
+
+enum dxs_format_kind {
+	DXS_FORMAT_KIND_COLOR = 1,
+	DXS_FORMAT_KIND_DEPTH = 2,
+	DXS_FORMAT_KIND_DEPTH_STENCIL = 3,
+	DXS_FORMAT_KIND_COMPRESSED = 4,
+	DXS_FORMAT_KIND_VIDEO = 5,
+};
+
+struct dxs_format_info {
+	uint32_t struct_size;
+	uint32_t kind;	 /* enum dxs_format_kind */
+	uint32_t family; /* the typeless format with the same bits, or else the format itself */
+	/* A texture's width and height are multiples of these. */
+	uint32_t block_width, block_height;
+	uint32_t plane_count;  /* 2 for luma and chroma, otherwise 1 */
+	uint32_t bind_flags;   /* the DXS_BIND_* flags that Direct3D allows a texture in it */
+	uint32_t device_flags; /* the DXS_DEVICE_* flags that a device needs to share it */
+};
+
+/* Gives DXS_ERROR_UNSUPPORTED for a value that is not listed above. */
+DXS_API dxs_result dxs_format_get_info(uint32_t format, struct dxs_format_info *info);
 
 /* The DRM fourcc with the same bits and the same meaning, or 0 where DRM has none. */
 DXS_API uint32_t dxs_format_to_fourcc(uint32_t format);

@@ -1,6 +1,7 @@
 /* SPDX-License-Identifier: MIT */
 /* Direct3D 9's way of asking for a resource. */
 #include "lib/arguments.h"
+#include "lib/direct3d/format.h"
 #include "lib/direct3d/rules.h"
 #include "lib/resource.h"
 #include "lib/sharing/legacy.h"
@@ -12,7 +13,7 @@
 	(DXS_D3D9_USAGE_RENDERTARGET | DXS_D3D9_USAGE_DEPTHSTENCIL | DXS_D3D9_USAGE_WRITEONLY |    \
 	 DXS_D3D9_USAGE_DYNAMIC | DXS_D3D9_USAGE_AUTOGENMIPMAP)
 
-static dxs_result translate_format(uint32_t d3d9, uint32_t *dxgi)
+uint32_t dxs_format_from_d3d9(uint32_t d3d9_format)
 {
 	static const uint32_t formats[][2] = {
 		{ DXS_D3D9_FORMAT_A8R8G8B8, DXS_FORMAT_B8G8R8A8_UNORM },
@@ -29,14 +30,26 @@ static dxs_result translate_format(uint32_t d3d9, uint32_t *dxgi)
 		{ DXS_D3D9_FORMAT_A16B16G16R16F, DXS_FORMAT_R16G16B16A16_FLOAT },
 		{ DXS_D3D9_FORMAT_R32F, DXS_FORMAT_R32_FLOAT },
 		{ DXS_D3D9_FORMAT_A32B32G32R32F, DXS_FORMAT_R32G32B32A32_FLOAT },
+		{ DXS_D3D9_FORMAT_R5G6B5, DXS_FORMAT_B5G6R5_UNORM },
+		{ DXS_D3D9_FORMAT_X8B8G8R8, DXS_FORMAT_XBGR8888 },
+		{ DXS_D3D9_FORMAT_G16R16, DXS_FORMAT_R16G16_UNORM },
+		{ DXS_D3D9_FORMAT_A2R10G10B10, DXS_FORMAT_ARGB2101010 },
+		{ DXS_D3D9_FORMAT_A8L8, DXS_FORMAT_R8G8_UNORM },
+		{ DXS_D3D9_FORMAT_D16_LOCKABLE, DXS_FORMAT_D16_UNORM },
+		{ DXS_D3D9_FORMAT_D24X8, DXS_FORMAT_D24_UNORM_S8_UINT },
+		{ DXS_D3D9_FORMAT_D32F_LOCKABLE, DXS_FORMAT_D32_FLOAT },
+		{ DXS_D3D9_FORMAT_G16R16F, DXS_FORMAT_R16G16_FLOAT },
+		{ DXS_D3D9_FORMAT_G32R32F, DXS_FORMAT_R32G32_FLOAT },
+		{ DXS_D3D9_FORMAT_DXT1, DXS_FORMAT_BC1_UNORM },
+		{ DXS_D3D9_FORMAT_DXT3, DXS_FORMAT_BC2_UNORM },
+		{ DXS_D3D9_FORMAT_DXT5, DXS_FORMAT_BC3_UNORM },
 	};
 
 	for (size_t i = 0; i < ARRAY_SIZE(formats); i++) {
-		*dxgi = formats[i][1];
-		if (formats[i][0] == d3d9)
-			return DXS_OK;
+		if (formats[i][0] == d3d9_format)
+			return formats[i][1];
 	}
-	return fail(DXS_D3D9_INVALIDCALL, "D3DFORMAT %u is not one that can be shared", d3d9);
+	return DXS_FORMAT_UNKNOWN;
 }
 
 static dxs_result translate_type(const struct dxs_d3d9_desc *d3d9, struct dxs_resource_desc *desc)
@@ -68,7 +81,15 @@ static dxs_result translate_type(const struct dxs_d3d9_desc *d3d9, struct dxs_re
 		return fail(DXS_D3D9_INVALIDCALL, "%u is not a Direct3D 9 resource type",
 			    d3d9->type);
 	}
-	return translate_format(d3d9->format, &desc->format);
+	desc->format = dxs_format_from_d3d9(d3d9->format);
+	if (desc->format)
+		return DXS_OK;
+	/* Values above 255 are fourccs. */
+	if (d3d9->format > 255)
+		return fail(DXS_D3D9_INVALIDCALL, "D3DFORMAT %s is not one that can be shared",
+			    fourcc_spell(d3d9->format).text);
+	return fail(DXS_D3D9_INVALIDCALL, "D3DFORMAT %u is not one that can be shared",
+		    d3d9->format);
 }
 
 static dxs_result translate(const struct dxs_d3d9_desc *d3d9, bool shared,
@@ -121,7 +142,8 @@ static const char *mismatch(const struct description *wanted, const struct descr
 		return "size";
 	if (a->mip_levels != b->mip_levels)
 		return "number of levels";
-	if (a->format != b->format)
+	if (a->format != b->format ||
+	    (found->d3d9.type && wanted->d3d9.format != found->d3d9.format))
 		return "format";
 	if (found->d3d9.type ? wanted->d3d9.usage != found->d3d9.usage
 			     : a->usage != b->usage || (a->bind_flags & target & ~b->bind_flags))

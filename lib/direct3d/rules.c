@@ -153,6 +153,8 @@ static bool is_depth(const struct shape *s)
 
 dxs_result shape_check_basic(const struct shape *shape)
 {
+	const struct format *format = format_find(shape->format);
+
 	if (shape->dimension != DXS_DIMENSION_TEXTURE2D)
 		return refuse("sharing anything but a 2D texture " NEEDS_EXTENDED);
 	if (shape->mip_levels > 1)
@@ -163,6 +165,8 @@ dxs_result shape_check_basic(const struct shape *shape)
 		return refuse("sharing a texture array " NEEDS_EXTENDED);
 	if (is_depth(shape))
 		return refuse("sharing a depth texture " NEEDS_EXTENDED);
+	if (format && format_is_extended(format))
+		return refuse("sharing a texture in %s " NEEDS_EXTENDED, format->name);
 	return DXS_OK;
 }
 

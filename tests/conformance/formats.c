@@ -3,7 +3,7 @@
 #include "tests/conformance/conformance.h"
 
 #define WIDTH 12
-#define HEIGHT 6
+#define HEIGHT 8
 
 static const struct family {
 	const char *title;
@@ -35,6 +35,10 @@ static const struct family {
 	    { 53, 54, .texel_bytes = 2 },
 	    { 56, 59, .texel_bytes = 2 },
 	    { 60, 65, .texel_bytes = 1 } } },
+	{ "FMT-4 FMT-5 formats of two channels",
+	  { { 15, 18, .texel_bytes = 8 },
+	    { 33, 38, .texel_bytes = 4 },
+	    { 48, 52, .texel_bytes = 2 } } },
 	{ "FMT-2 video formats",
 	  { { 100, 101, .texel_bytes = 4 },
 	    { 102, 102, .texel_bytes = 8 },
@@ -98,8 +102,8 @@ CASE_EACH(families, NEEDS_NOTHING)
 
 CASE("FMT-2 formats that Windows does not list", NEEDS_NOTHING)
 {
-	/* UNKNOWN, R16G16_FLOAT, R8G8_UNORM, BC1_UNORM and B5G6R5_UNORM */
-	static const uint32_t formats[] = { 0, 34, 49, 71, 85 };
+	/* UNKNOWN, R32G32B32_FLOAT, R9G9B9E5_SHAREDEXP, BC4_UNORM and BC7_UNORM */
+	static const uint32_t formats[] = { 0, 6, 67, 80, 98 };
 
 	act(A, MAKE_DEVICE, EXTENDED);
 	for (size_t i = 0; i < ARRAY_SIZE(formats); i++)

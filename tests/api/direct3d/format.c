@@ -26,6 +26,19 @@ static const struct {
 	{ NAMED(NV12), DRM_FORMAT_NV12, 1 },
 	{ NAMED(P010), DRM_FORMAT_P010, 2 },
 	{ NAMED(P016), DRM_FORMAT_P016, 2 },
+	{ NAMED(R8G8_UNORM), DRM_FORMAT_GR88, 2 },
+	{ NAMED(R16G16_UNORM), DRM_FORMAT_GR1616, 4 },
+	{ NAMED(B5G6R5_UNORM), DRM_FORMAT_RGB565, 2 },
+	{ NAMED(XBGR8888), DRM_FORMAT_XBGR8888, 4 },
+	{ NAMED(XBGR2101010), DRM_FORMAT_XBGR2101010, 4 },
+	{ NAMED(ARGB2101010), DRM_FORMAT_ARGB2101010, 4 },
+	{ NAMED(XRGB2101010), DRM_FORMAT_XRGB2101010, 4 },
+	{ NAMED(XBGR16161616), DRM_FORMAT_XBGR16161616, 8 },
+	{ NAMED(XBGR16161616F), DRM_FORMAT_XBGR16161616F, 8 },
+	{ NAMED(XYUV8888), DRM_FORMAT_XYUV8888, 4 },
+	{ NAMED(XVYU2101010), DRM_FORMAT_XVYU2101010, 4 },
+	{ NAMED(XVYU16161616), DRM_FORMAT_XVYU16161616, 8 },
+	{ NAMED(UYVY), DRM_FORMAT_UYVY, 2 },
 };
 
 TEST(formats_and_fourccs_correspond, NEEDS_NOTHING)
@@ -46,6 +59,83 @@ TEST(formats_and_fourccs_correspond, NEEDS_NOTHING)
 	}
 }
 
+TEST(a_format_that_dxgi_lacks_is_its_fourcc, NEEDS_NOTHING)
+{
+	for (size_t i = 0; i < ARRAY_SIZE(plain); i++)
+		ck_assert(plain[i].format <= DXS_FORMAT_NV11 || plain[i].format == plain[i].fourcc);
+}
+
+static dxs_result has_fourcc(const struct step *step)
+{
+	SCOPED(planes) struct dxs_planes planes = planes_of(self.resource);
+
+	ck_assert_uint_eq(planes.fourcc, step->value);
+	return DXS_OK;
+}
+
+TEST(every_fourcc_is_imported_and_shared_by_a_default_device, NEEDS_NOTHING)
+{
+	const struct dxs_resource_desc shared = {
+		.struct_size = sizeof(shared),
+		.misc_flags = DXS_MISC_SHARED,
+	};
+
+	actors_start(B);
+	act(A, MAKE_DEVICE, 0);
+	act(B, MAKE_DEVICE, 0);
+	for (uint32_t i = 0; i < ARRAY_SIZE(plain); i++) {
+		SCOPED(resource)
+		struct dxs_resource *own = texture_with(self.device, plain[i].format, 10, 6);
+		SCOPED(planes) struct dxs_planes planes = planes_of(own);
+
+		test_fill(own, i);
+		assert_ok(dxs_resource_import(self.device, &shared, &planes, &self.resource));
+		act(A, GET_LEGACY);
+		act(B, TAKE_HANDLE);
+		act(B, OPEN_LEGACY);
+		act(B, CALL, plain[i].fourcc, .function = has_fourcc);
+		act(B, EXPECT, i);
+		act(A, DESTROY);
+	}
+}
+
+static struct dxs_format_info info_of(uint32_t format)
+{
+	struct dxs_format_info info = { .struct_size = sizeof(info) };
+
+	assert_ok(dxs_format_get_info(format, &info));
+	return info;
+}
+
+TEST(a_format_is_described, NEEDS_NOTHING)
+{
+	const struct dxs_format_info bc = info_of(DXS_FORMAT_BC3_UNORM_SRGB);
+	const struct dxs_format_info video = info_of(DXS_FORMAT_NV12);
+	const struct dxs_format_info depth = info_of(DXS_FORMAT_D16_UNORM);
+	struct dxs_format_info none = { .struct_size = sizeof(none), .kind = 1 };
+
+	ck_assert(bc.kind == DXS_FORMAT_KIND_COMPRESSED && bc.family == DXS_FORMAT_BC3_TYPELESS);
+	ck_assert(bc.block_width == 4 && bc.block_height == 4 && bc.plane_count == 1);
+	ck_assert_uint_eq(bc.bind_flags, DXS_BIND_SHADER_RESOURCE);
+	ck_assert_uint_eq(bc.device_flags, DXS_DEVICE_EXTENDED_SHARING);
+	ck_assert(video.kind == DXS_FORMAT_KIND_VIDEO && video.family == DXS_FORMAT_NV12);
+	ck_assert(video.block_width == 2 && video.plane_count == 2 && !video.device_flags);
+	ck_assert(depth.kind == DXS_FORMAT_KIND_DEPTH && depth.family == DXS_FORMAT_R16_TYPELESS);
+	ck_assert_uint_eq(depth.bind_flags, DXS_BIND_DEPTH_STENCIL);
+	assert_error(dxs_format_get_info(98, &none), DXS_ERROR_UNSUPPORTED, "format 98");
+	ck_assert_uint_eq(none.kind, 0);
+	assert_error(dxs_format_get_info(DXS_FORMAT_NV12, NULL), DXS_E_INVALIDARG, "");
+}
+
+TEST(direct3d_9_formats_are_translated, NEEDS_NOTHING)
+{
+	ck_assert_uint_eq(dxs_format_from_d3d9(21), DXS_FORMAT_B8G8R8A8_UNORM);
+	ck_assert_uint_eq(dxs_format_from_d3d9(35), DXS_FORMAT_ARGB2101010);
+	ck_assert_uint_eq(dxs_format_from_d3d9(fourcc_code('D', 'X', 'T', '5')),
+			  DXS_FORMAT_BC3_UNORM);
+	ck_assert_uint_eq(dxs_format_from_d3d9(20), DXS_FORMAT_UNKNOWN);
+}
+
 TEST(variants_share_a_fourcc_only_if_they_mean_the_same, NEEDS_NOTHING)
 {
 	ck_assert_uint_eq(dxs_format_to_fourcc(DXS_FORMAT_R8G8B8A8_UNORM_SRGB),
@@ -63,7 +153,7 @@ TEST(unknown_formats_map_to_nothing, NEEDS_NOTHING)
 	ck_assert_uint_eq(dxs_format_to_fourcc(DXS_FORMAT_UNKNOWN), 0);
 	ck_assert_uint_eq(dxs_format_to_fourcc(UINT32_MAX), 0);
 	ck_assert_uint_eq(dxs_format_from_fourcc(0), DXS_FORMAT_UNKNOWN);
-	ck_assert_uint_eq(dxs_format_from_fourcc(DRM_FORMAT_RGB565), DXS_FORMAT_UNKNOWN);
+	ck_assert_uint_eq(dxs_format_from_fourcc(DRM_FORMAT_YUV420), DXS_FORMAT_UNKNOWN);
 	ck_assert_str_eq(dxs_format_name(UINT32_MAX), "UNKNOWN");
 }
 
@@ -81,7 +171,7 @@ TEST(every_format_carries_pixels_to_another_process, NEEDS_NOTHING)
 			continue;
 		desc.format = format;
 		desc.width = 20;
-		desc.height = 6;
+		desc.height = 8;
 		self.resource = resource_with(self.device, desc);
 		ck_assert_uint_eq(resource_info(self.resource).backend, test_backend());
 		act(A, FILL, format);
@@ -92,7 +182,7 @@ TEST(every_format_carries_pixels_to_another_process, NEEDS_NOTHING)
 		act(A, DESTROY);
 		tried++;
 	}
-	ck_assert_uint_eq(tried, 58);
+	ck_assert_uint_eq(tried, 87);
 }
 
 static const struct {
