@@ -1,3 +1,5 @@
+include interop/direct3d/build.mk
+
 EXTRA_DIST += interop/com/dxshare-com.map docs/porting.md tests/com/tidy-flags
 
 if BUILD_COM
@@ -11,15 +13,14 @@ dist_man_MANS += \
 	interop/com/dxshare-com.7
 
 libdxshare_com_la_SOURCES = \
-	interop/com/abi.h \
+	$(DIRECT3D_FILES) \
 	interop/com/context.c \
 	interop/com/d3d9.h interop/com/d3d9-resource.c interop/com/d3d9-texels.c \
 	interop/com/descriptions.c \
 	interop/com/device.c interop/com/device.h \
 	interop/com/dxgi.c \
 	interop/com/fence.c interop/com/fence.h \
-	interop/com/handle.c interop/com/handle.h \
-	interop/com/iids.def \
+	interop/com/handle.c \
 	interop/com/map.c \
 	interop/com/methods.h \
 	interop/com/object.c interop/com/object.h \

@@ -1,7 +1,6 @@
 /* SPDX-License-Identifier: MIT */
 /* Direct3D 9's textures and surfaces. A texture's levels follow it in one allocation. */
 #include "interop/com/d3d9.h"
-#include "interop/com/handle.h"
 
 #include <stdlib.h>
 
@@ -55,24 +54,12 @@ static dxs_result create(struct com_face *self, struct dxs_d3d9_desc desc, void 
 			 void **shared)
 {
 	struct dxs_resource *core;
-	dxs_handle handle = 0;
 
 	NEED(out, DXS_D3D9_INVALIDCALL, "the resource output");
 	*out = NULL;
-	if (shared && desc.pool == DXS_D3D9_POOL_SYSTEMMEM)
-		return refuse(DXS_D3D9_INVALIDCALL,
-			      "a SYSTEMMEM resource on the caller's memory is not supported: pass "
-			      "no pSharedHandle, and use LockRect");
-	if (shared)
-		TRY(com_handle_read(*shared, DXS_E_INVALIDARG, &handle));
-
-	const bool opening = handle;
-	desc.struct_size = sizeof(desc);
-	TRY(dxs_d3d9_create_resource(self->object->device->core, &desc, shared ? &handle : NULL,
-				     &core));
+	TRY(d3d9_create(self->object->device->core, &desc, shared, &core));
 	TRY(wrap(self->object, core, &desc, out));
-	if (shared && !opening)
-		*shared = com_handle(handle);
+	d3d9_store_handle(core, shared);
 	return DXS_OK;
 }
 
@@ -80,36 +67,19 @@ dxs_result com_d3d9_create_texture(struct com_face *self, uint32_t width, uint32
 				   uint32_t levels, uint32_t usage, uint32_t format, uint32_t pool,
 				   void **out, void **shared)
 {
-	const struct dxs_d3d9_desc desc = {
-		.type = DXS_D3D9_TYPE_TEXTURE,
-		.width = width,
-		.height = height,
-		.levels = levels,
-		.usage = usage,
-		.format = format,
-		.pool = pool,
-		.lockable = pool != DXS_D3D9_POOL_DEFAULT,
-	};
-
-	return create(self, desc, out, shared);
+	return create(self,
+		      d3d9_texture_desc(DXS_D3D9_TYPE_TEXTURE, width, height, 1, levels, usage,
+					format, pool),
+		      out, shared);
 }
 
 dxs_result com_d3d9_create_target_ex(struct com_face *self, uint32_t width, uint32_t height,
 				     uint32_t format, uint32_t multisample, uint32_t quality,
 				     uint32_t lockable, void **out, void **shared, uint32_t usage)
 {
-	const struct dxs_d3d9_desc desc = {
-		.type = DXS_D3D9_TYPE_SURFACE,
-		.width = width,
-		.height = height,
-		.usage = usage | DXS_D3D9_USAGE_RENDERTARGET,
-		.format = format,
-		.multisample = multisample,
-		.lockable = lockable,
-	};
-
 	(void)quality;
-	return create(self, desc, out, shared);
+	return create(self, d3d9_target_desc(width, height, format, multisample, lockable, usage),
+		      out, shared);
 }
 
 dxs_result com_d3d9_create_target(struct com_face *self, uint32_t width, uint32_t height,
@@ -124,17 +94,7 @@ dxs_result com_d3d9_create_plain_ex(struct com_face *self, uint32_t width, uint3
 				    uint32_t format, uint32_t pool, void **out, void **shared,
 				    uint32_t usage)
 {
-	const struct dxs_d3d9_desc desc = {
-		.type = DXS_D3D9_TYPE_SURFACE,
-		.width = width,
-		.height = height,
-		.usage = usage,
-		.format = format,
-		.pool = pool,
-		.lockable = 1,
-	};
-
-	return create(self, desc, out, shared);
+	return create(self, d3d9_plain_desc(width, height, format, pool, usage), out, shared);
 }
 
 dxs_result com_d3d9_create_plain(struct com_face *self, uint32_t width, uint32_t height,
@@ -185,7 +145,7 @@ dxs_result com_d3d9_get_level_desc(struct com_face *self, uint32_t level,
 	struct dxs_subresource_layout layout = { .struct_size = sizeof(layout) };
 
 	NEED(out, DXS_D3D9_INVALIDCALL, "the description output");
-	TRY(com_d3d9_result(dxs_resource_get_layout(resource->base.core, level, &layout)));
+	TRY(d3d9_result(dxs_resource_get_layout(resource->base.core, level, &layout)));
 	*out = (struct com_d3d9_surface_desc){
 		.format = resource->desc.format,
 		.type = DXS_D3D9_TYPE_SURFACE,

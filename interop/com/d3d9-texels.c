@@ -15,8 +15,7 @@ static dxs_result find_region(const struct com_d3d9 *resource, uint32_t level,
 			return invalid("the rectangle is empty, or starts before the surface");
 		box = (struct dxs_box){ rect->left, rect->top, 0, rect->right, rect->bottom, 1 };
 	}
-	return com_d3d9_result(
-		com_region_init(region, resource->base.core, level, rect ? &box : NULL));
+	return d3d9_result(com_region_init(region, resource->base.core, level, rect ? &box : NULL));
 }
 
 dxs_result com_d3d9_lock_level(struct com_face *self, uint32_t level, struct com_mapped_rect *out,
@@ -35,8 +34,7 @@ dxs_result com_d3d9_lock_level(struct com_face *self, uint32_t level, struct com
 	if (!resource->desc.lockable && !(resource->desc.usage & DXS_D3D9_USAGE_DYNAMIC))
 		return invalid("the resource is not lockable: copy through a SYSTEMMEM one");
 	TRY(find_region(resource, level, rect, &region));
-	TRY(com_d3d9_result(
-		dxs_resource_map(region.resource, level, access, timeout_ms, &mapping)));
+	TRY(d3d9_result(dxs_resource_map(region.resource, level, access, timeout_ms, &mapping)));
 	*out = (struct com_mapped_rect){ (int32_t)mapping.row_pitch,
 					 com_region_start(&region, &mapping) };
 	return DXS_OK;
@@ -44,7 +42,7 @@ dxs_result com_d3d9_lock_level(struct com_face *self, uint32_t level, struct com
 
 dxs_result com_d3d9_unlock_level(struct com_face *self, uint32_t level)
 {
-	return com_d3d9_result(dxs_resource_unmap(com_d3d9(self->object)->base.core, level));
+	return d3d9_result(dxs_resource_unmap(com_d3d9(self->object)->base.core, level));
 }
 
 dxs_result com_d3d9_lock(struct com_face *self, struct com_mapped_rect *out,
@@ -91,7 +89,7 @@ static dxs_result copy(struct com_face *self, const struct end *to, const struct
 {
 	if (to->resource->desc.format != from->resource->desc.format || !same_size(to, from))
 		return invalid("the source and the destination differ in format or size");
-	return com_d3d9_result(
+	return d3d9_result(
 		com_region_copy(&to->region, &from->region, self->object->device->info.timeout_ms));
 }
 
@@ -103,9 +101,9 @@ dxs_result com_d3d9_update_surface(struct com_face *self, void *from, const stru
 
 	TRY(find_end(self, COM_IDirect3DSurface9, &source, rect, "source"));
 	TRY(find_end(self, COM_IDirect3DSurface9, &target, NULL, "destination"));
-	TRY(com_d3d9_result(com_region_init_at(&target.region, target.resource->base.core,
-					       target.resource->level, &source.region,
-					       point ? point->x : 0, point ? point->y : 0, 0)));
+	TRY(d3d9_result(com_region_init_at(&target.region, target.resource->base.core,
+					   target.resource->level, &source.region,
+					   point ? point->x : 0, point ? point->y : 0, 0)));
 	return copy(self, &target, &source);
 }
 

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "interop/com/resource.h"
+#include "interop/direct3d/d3d9.h"
 
 /* A texture, a surface of its own, or a surface that is one level of a texture. */
 struct com_d3d9 {
@@ -13,12 +14,4 @@ struct com_d3d9 {
 static inline struct com_d3d9 *com_d3d9(struct com_object *object)
 {
 	return (struct com_d3d9 *)object;
-}
-
-/* Direct3D 9 has one result for nearly every mistake. */
-static inline dxs_result com_d3d9_result(dxs_result result)
-{
-	if (result == DXS_E_INVALIDARG || result == DXS_ERROR_INVALID_CALL)
-		return DXS_D3D9_INVALIDCALL;
-	return result == DXS_ERROR_WAS_STILL_DRAWING ? DXS_D3D9_WASSTILLDRAWING : result;
 }

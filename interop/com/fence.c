@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: MIT */
 #include "interop/com/fence.h"
-#include "interop/com/handle.h"
+#include "interop/direct3d/sharing.h"
 
 #include <dxshare/com.h>
 #include <stdlib.h>
@@ -40,11 +40,9 @@ dxs_result com_open_fence(struct com_face *self, void *handle, const struct com_
 			  void **out)
 {
 	struct dxs_fence *core;
-	dxs_handle number;
 
 	com_clear(out);
-	TRY(com_handle_read(handle, DXS_E_INVALIDARG, &number));
-	TRY(dxs_fence_open(self->object->device->core, number, &core));
+	TRY(d3d_open_fence(self->object->device->core, handle, &core));
 	return deliver(self, core, iid, out);
 }
 

@@ -2,7 +2,7 @@
 /* The slots of vtables.def that are implemented. One function may serve several interfaces. */
 #pragma once
 
-#include "interop/com/abi.h"
+#include "interop/direct3d/abi.h"
 
 /* What an interface pointer points to. */
 struct com_face;

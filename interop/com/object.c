@@ -2,36 +2,6 @@
 #include "interop/com/object.h"
 #include "interop/com/device.h"
 
-#include <string.h>
-
-#define BYTE(number, index) (uint8_t)((uint64_t)(number) >> (56 - 8 * (index)))
-
-static const struct {
-	const char *name;
-	enum com_interface base;
-	struct com_guid iid;
-} interfaces[] = {
-#define COM_IID(name, base, a, b, c, d)                                                            \
-	{ #name,                                                                                   \
-	  COM_##base,                                                                              \
-	  { a,                                                                                     \
-	    b,                                                                                     \
-	    c,                                                                                     \
-	    { BYTE(d, 0), BYTE(d, 1), BYTE(d, 2), BYTE(d, 3), BYTE(d, 4), BYTE(d, 5), BYTE(d, 6),  \
-	      BYTE(d, 7) } } },
-#include "interop/com/iids.def"
-};
-
-const char *com_interface_name(enum com_interface interface)
-{
-	return interfaces[interface].name;
-}
-
-const struct com_guid *com_interface_iid(enum com_interface interface)
-{
-	return &interfaces[interface].iid;
-}
-
 void com_object_init(struct com_object *object, struct com_object *parent,
 		     void (*destroy)(struct com_object *object))
 {
@@ -53,11 +23,7 @@ void com_object_add_face(struct com_object *object, enum com_interface interface
 struct com_face *com_object_find(struct com_object *object, enum com_interface interface)
 {
 	for (unsigned i = 0; i < object->face_count; i++) {
-		enum com_interface offered = object->faces[i].interface;
-
-		while (offered != interface && offered != COM_IUnknown)
-			offered = interfaces[offered].base;
-		if (offered == interface)
+		if (com_interface_extends(object->faces[i].interface, interface))
 			return &object->faces[i];
 	}
 	return NULL;
@@ -115,22 +81,21 @@ uint32_t com_release(struct com_face *self)
 
 dxs_result com_query_interface(struct com_face *self, const struct com_guid *iid, void **out)
 {
-	const char *ours = interfaces[self->object->faces[0].interface].name;
+	const char *ours = com_interface_name(self->object->faces[0].interface);
+	const enum com_interface wanted = com_interface_find(iid);
 
 	NEED(out, DXS_E_POINTER, "the interface output");
 	*out = NULL;
 	NEED(iid, DXS_E_INVALIDARG, "the IID");
-	for (enum com_interface i = 0; i < COM_INTERFACE_COUNT; i++) {
-		if (memcmp(iid, &interfaces[i].iid, sizeof(*iid)) != 0)
-			continue;
-		if (!com_object_find(self->object, i))
-			return refuse(DXS_E_NOINTERFACE, "this %s is not an %s", ours,
-				      interfaces[i].name);
-		*out = com_object_get(self->object, i);
-		return DXS_OK;
-	}
-	return refuse(DXS_E_NOINTERFACE, "this %s has no interface whose IID starts %08x-%04x-%04x",
-		      ours, iid->data1, iid->data2, iid->data3);
+	if (wanted == COM_INTERFACE_COUNT)
+		return refuse(DXS_E_NOINTERFACE,
+			      "this %s has no interface whose IID starts %08x-%04x-%04x", ours,
+			      iid->data1, iid->data2, iid->data3);
+	if (!com_object_find(self->object, wanted))
+		return refuse(DXS_E_NOINTERFACE, "this %s is not an %s", ours,
+			      com_interface_name(wanted));
+	*out = com_object_get(self->object, wanted);
+	return DXS_OK;
 }
 
 dxs_result com_object_deliver(struct com_object *object, const struct com_guid *iid, void **out)
@@ -152,7 +117,7 @@ dxs_result com_object_deliver(struct com_object *object, const struct com_guid *
 dxs_result com_object_from(void *pointer, enum com_interface interface,
 			   const struct com_device *device, struct com_object **object)
 {
-	const char *wanted = interfaces[interface].name;
+	const char *wanted = com_interface_name(interface);
 	const struct com_face *face = pointer;
 
 	if (!face)
@@ -162,7 +127,7 @@ dxs_result com_object_from(void *pointer, enum com_interface interface,
 		return refuse(DXS_E_INVALIDARG, "the %s was not made by libdxshare-com", wanted);
 	if (!com_object_find(face->object, interface))
 		return refuse(DXS_E_INVALIDARG, "an %s was given for an %s",
-			      interfaces[face->interface].name, wanted);
+			      com_interface_name(face->interface), wanted);
 	if (device && face->object->device != device)
 		return refuse(DXS_E_INVALIDARG,
 			      "the %s belongs to another device: share it, and open it on this one",

@@ -3,36 +3,13 @@
 #pragma once
 
 #include "interop/com/methods.h"
+#include "interop/direct3d/iid.h"
+#include "interop/direct3d/report.h"
 
 #include <pthread.h>
 #include <stdatomic.h>
 #include <stdbool.h>
 #include <sys/queue.h>
-
-/* These yield the result themselves, so that compilers and analysers can see that it is not OK. */
-#define refuse(result, ...) (dxs_report(DXS_FAULT_CALLER, result, __VA_ARGS__), (result))
-#define no_memory()                                                                                \
-	(dxs_report(DXS_FAULT_SYSTEM, DXS_E_OUTOFMEMORY, "out of memory"), DXS_E_OUTOFMEMORY)
-
-#define TRY(call)                                                                                  \
-	do {                                                                                       \
-		const dxs_result tried = (call);                                                   \
-		if (tried != DXS_OK)                                                               \
-			return tried;                                                              \
-	} while (0)
-
-/* Returns from the calling function if an argument is NULL. */
-#define NEED(pointer, result, what)                                                                \
-	do {                                                                                       \
-		if (!(pointer))                                                                    \
-			return refuse(result, what " is NULL");                                    \
-	} while (0)
-
-enum com_interface {
-#define COM_IID(name, ...) COM_##name,
-#include "interop/com/iids.def"
-	COM_INTERFACE_COUNT,
-};
 
 typedef void (*com_slot)(void);
 
@@ -83,8 +60,6 @@ dxs_result com_object_from(void *pointer, enum com_interface interface,
 void com_private_data_clear(struct com_object *object);
 
 const com_slot *com_vtable(enum com_interface interface);
-const char *com_interface_name(enum com_interface interface);
-const struct com_guid *com_interface_iid(enum com_interface interface);
 
 /* Whether the caller speaks Direct3D 10, whose flags differ from 11's. */
 static inline bool com_is_d3d10(const struct com_face *face)

@@ -1,16 +1,13 @@
 /* SPDX-License-Identifier: MIT */
 #include "interop/com/stream.h"
+#include "interop/direct3d/event.h"
 
 #include <errno.h>
-#include <fcntl.h>
-#include <limits.h>
-#include <linux/magic.h>
 #include <poll.h>
 #include <signal.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/eventfd.h>
-#include <sys/vfs.h>
 #include <time.h>
 #include <unistd.h>
 
@@ -22,28 +19,6 @@ struct com_entry {
 	char data[];
 };
 
-static dxs_result system_failure(const char *call, int error)
-{
-	dxs_report(DXS_FAULT_SYSTEM, DXS_E_OUTOFMEMORY, "%s: %s (errno %d)", call, strerror(error),
-		   error);
-	return DXS_E_OUTOFMEMORY;
-}
-
-static dxs_result duplicate_event(void *event, int *duplicate)
-{
-	const int fd = (uintptr_t)event <= INT_MAX ? (int)(uintptr_t)event : -1;
-	struct statfs where;
-
-	/* Adding 0 tells an eventfd from the other anonymous files. A real file is never written.
-	 */
-	if (fstatfs(fd, &where) < 0 || where.f_type != ANON_INODE_FS_MAGIC ||
-	    eventfd_write(fd, 0) < 0)
-		return refuse(DXS_E_INVALIDARG,
-			      "the event %p is not an eventfd: pass (HANDLE)(intptr_t)fd", event);
-	*duplicate = fcntl(fd, F_DUPFD_CLOEXEC, 0);
-	return *duplicate < 0 ? system_failure("duplicating the event", errno) : DXS_OK;
-}
-
 static dxs_result entry_create(const struct com_command *command, size_t data_size,
 			       struct com_entry **out)
 {
@@ -54,7 +29,7 @@ static dxs_result entry_create(const struct com_command *command, size_t data_si
 	*entry = (struct com_entry){ .command = *command, .event = -1 };
 
 	const dxs_result result =
-		command->event ? duplicate_event(command->event, &entry->event) : DXS_OK;
+		command->event ? d3d_event_duplicate(command->event, &entry->event) : DXS_OK;
 	if (result != DXS_OK) {
 		free(entry);
 		return result;
@@ -81,7 +56,7 @@ static dxs_result entry_complete(struct com_entry *entry)
 	const dxs_result result = entry->command.run ? entry->command.run(&entry->command) : DXS_OK;
 
 	if (entry->event >= 0)
-		eventfd_write(entry->event, 1);
+		d3d_event_set(entry->event);
 	entry_destroy(entry);
 	return result;
 }

@@ -250,6 +250,7 @@ TEST(a_wrong_copy_is_logged_and_changes_nothing, NEEDS_NOTHING)
 
 	desc.Width = desc.Height = 1;
 	desc.Usage = D3D11_USAGE_IMMUTABLE;
+	desc.BindFlags = D3D11_BIND_SHADER_RESOURCE;
 	assert_ok(CALL(device, CreateTexture2D, &desc, &texel, (ID3D11Texture2D **)&small));
 	port_write((ID3D11Texture2D *)to, 1);
 

@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: MIT */
 /* The library's IIDs, structures and constants against Direct3D's headers. */
-#include "interop/com/abi.h"
+#include "interop/direct3d/abi.h"
 #include "tests/com/port.h"
 
 #define SIZE_IS(ours, theirs) _Static_assert(sizeof(struct ours) == sizeof(theirs), #theirs)
@@ -60,7 +60,7 @@ static const struct {
 	uint64_t data4;
 } iids[] = {
 #define COM_IID(name, base, ...) { #name, &IID_##name, __VA_ARGS__ },
-#include "interop/com/iids.def"
+#include "interop/direct3d/iids.def"
 };
 
 TEST(every_iid_is_the_headers, NEEDS_NOTHING)

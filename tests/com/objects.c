@@ -11,7 +11,7 @@ static const struct {
 	const IID *iid;
 } interfaces[] = {
 #define COM_IID(name, ...) { " " #name " ", &IID_##name },
-#include "interop/com/iids.def"
+#include "interop/direct3d/iids.def"
 };
 
 /* That the object has just the interfaces listed, and each of them from each of the others. */
