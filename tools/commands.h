@@ -4,6 +4,7 @@
 #define TOOLS_COMMANDS_H
 
 int command_info(int argc, char **argv);
+int command_doctor(int argc, char **argv);
 int command_list(int argc, char **argv);
 int command_publish(int argc, char **argv);
 int command_grab(int argc, char **argv);

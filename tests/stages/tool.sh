@@ -1,7 +1,9 @@
 #!/bin/bash
-# The dxshare command, its completion, the demo and the examples; then the command on GBM.
+# The dxshare command, its completion, the demo and the examples; then the command in the VM.
 # packages: python3 python3-png
 # packages: qemu-system-x86 busybox-static cpio kmod xz-utils libgl1-mesa-dri
+# packages: qemu-system-gui xvfb xauth libvirglrenderer1 libgl1 libegl-mesa0
+# packages: mesa-vulkan-drivers vulkan-validationlayers
 set -euo pipefail
 # shellcheck source=scripts/common.sh
 . scripts/common.sh
@@ -23,5 +25,6 @@ trap 'rm -rf "$work"' EXIT
 	read -r _ <&3
 	"$dxshare" grab x "$work/noise.png"
 )
-tests/vm/run "tests/tool/guest.sh ${work#"$TOP"/}/noise.png" || status=1
+tests/vm/run --virgl "tests/tool/guest.sh ${work#"$TOP"/}" || status=1
+/usr/bin/python3 -B tests/tool/guest-doctor.py "$work" || status=1
 exit $status
