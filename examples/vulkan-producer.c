@@ -109,16 +109,13 @@ static struct dxs_resource *make_texture(struct dxs_vulkan *vulkan)
 	};
 	struct dxs_vulkan_info info = { .struct_size = sizeof(info) };
 	struct dxs_device_options options = { .struct_size = sizeof(options) };
-	uint64_t modifiers[DXS_VULKAN_MAX_MODIFIERS];
 	struct dxs_resource *texture;
 	struct dxs_device *device;
-	uint32_t count;
 
 	DXS(dxs_vulkan_get_info(vulkan, &info));
 	options.path = info.path;
 	DXS(dxs_device_create(&options, &device));
-	DXS(dxs_vulkan_get_modifiers(vulkan, &desc, NULL, modifiers, &count));
-	DXS(dxs_resource_create_with_modifiers(device, &desc, modifiers, count, NULL, &texture));
+	DXS(dxs_vulkan_resource_create(vulkan, device, &desc, NULL, NULL, &texture));
 	dxs_device_destroy(device);
 	return texture;
 }

@@ -28,11 +28,17 @@ struct dxs_vulkan_options {
 	uint32_t queue_family;
 	uint32_t extension_count;
 	const char *const *extensions; /* those enabled on device */
+
+	/* Since 1.1. Both or neither: they are called around each vkQueueSubmit. */
+	void (*lock_queue)(void *data);
+	void (*unlock_queue)(void *data);
+	void *queue_data;
 };
 
 #define DXS_VULKAN_FEATURE_DMABUF 0x1U
 #define DXS_VULKAN_FEATURE_HOST_POINTER 0x2U
 #define DXS_VULKAN_FEATURE_SYNC_FD 0x4U
+#define DXS_VULKAN_FEATURE_LINEAR_DMABUF 0x8U /* for a GPU's driver that has no modifiers */
 
 struct dxs_vulkan_info {
 	uint32_t struct_size;
@@ -42,6 +48,8 @@ struct dxs_vulkan_info {
 
 /* Accept an image wider than the resource, if only that gives the driver the resource's pitch. */
 #define DXS_VULKAN_IMAGE_ALLOW_PADDING 0x1U
+/* Accept a usage that writes although the resource is read-only. A write then does not crash. */
+#define DXS_VULKAN_IMAGE_ALLOW_WRITE_USAGE 0x4U
 
 struct dxs_vulkan_image_options {
 	uint32_t struct_size;
@@ -49,6 +57,11 @@ struct dxs_vulkan_image_options {
 	VkImageUsageFlags usage; /* 0 means transfers, and what the bind flags ask for */
 	uint32_t view_format_count;
 	const VkFormat *view_formats; /* all that views will use, if not just the image's own */
+
+	/* Since 1.1. */
+	VkFormat format; /* with the resource's texel size; VK_FORMAT_UNDEFINED means the usual one
+			  */
+	VkImageCreateFlags create_flags;
 };
 
 struct dxs_vulkan_image_info {
@@ -85,6 +98,12 @@ DXS_API void dxs_vulkan_destroy(struct dxs_vulkan *vulkan);
 
 DXS_API dxs_result dxs_vulkan_get_info(struct dxs_vulkan *vulkan, struct dxs_vulkan_info *info);
 
+/*
+ * Submits. *sync_file is the caller's fence for all that the queue has been given, or -1 if that is
+ * done. Without DXS_VULKAN_FEATURE_SYNC_FD, the call waits for the queue.
+ */
+DXS_API dxs_result dxs_vulkan_export_sync_file(struct dxs_vulkan *vulkan, int *sync_file);
+
 /* For dxs_resource_create_with_modifiers(). Fails rather than find none. options may be NULL. */
 DXS_API dxs_result dxs_vulkan_get_modifiers(struct dxs_vulkan *vulkan,
 					    const struct dxs_resource_desc *desc,
@@ -92,7 +111,27 @@ DXS_API dxs_result dxs_vulkan_get_modifiers(struct dxs_vulkan *vulkan,
 					    uint64_t modifiers[DXS_VULKAN_MAX_MODIFIERS],
 					    uint32_t *count);
 
-/* A VkImage on the resource's own memory. resource must outlive it. options may be NULL. */
+/*
+ * The row pitch that a resource like desc needs on that device for this driver to import it, or 0
+ * if the library's own choice will do. options may be NULL.
+ */
+DXS_API dxs_result dxs_vulkan_get_row_pitch(struct dxs_vulkan *vulkan, struct dxs_device *device,
+					    const struct dxs_resource_desc *desc,
+					    const struct dxs_vulkan_image_options *options,
+					    uint32_t *row_pitch);
+
+/* dxs_resource_create() with those modifiers and that pitch. options and initial_data may be NULL.
+ */
+DXS_API dxs_result dxs_vulkan_resource_create(struct dxs_vulkan *vulkan, struct dxs_device *device,
+					      const struct dxs_resource_desc *desc,
+					      const struct dxs_vulkan_image_options *options,
+					      const struct dxs_subresource_data *initial_data,
+					      struct dxs_resource **resource);
+
+/*
+ * A VkImage on the resource's own memory. options may be NULL. If resource is destroyed first, the
+ * VkImage stays valid, and the only call left for image is dxs_vulkan_image_destroy().
+ */
 DXS_API dxs_result dxs_vulkan_image_create(struct dxs_vulkan *vulkan, struct dxs_resource *resource,
 					   const struct dxs_vulkan_image_options *options,
 					   struct dxs_vulkan_image **image);
@@ -128,12 +167,22 @@ DXS_API DXS_MUST_CHECK dxs_result dxs_vulkan_image_acquire(struct dxs_vulkan_ima
 DXS_API dxs_result dxs_vulkan_image_release(struct dxs_vulkan_image *image, uint64_t key,
 					    VkImageLayout layout);
 
-/* The same two without the keyed mutex, for event loops and fences. A sync_file of -1 is done. */
+/*
+ * The same two without the keyed mutex, for event loops and fences. A sync_file of -1 is done. A
+ * turn can also begin after DXS_SYNC_IMPLICIT.
+ */
 DXS_API DXS_MUST_CHECK dxs_result dxs_vulkan_image_begin(struct dxs_vulkan_image *image,
 							 int sync_file, VkImageLayout layout,
 							 uint32_t timeout_ms);
 DXS_API dxs_result dxs_vulkan_image_end(struct dxs_vulkan_image *image, VkImageLayout layout,
 					int *sync_file);
+
+/*
+ * Ends the turn as Direct3D's Flush does for a texture with no mutex: the fence goes on the
+ * resource's dma-bufs, where maps and DXS_SYNC_IMPLICIT find it. If it cannot, the call waits.
+ */
+DXS_API dxs_result dxs_vulkan_image_end_implicit(struct dxs_vulkan_image *image,
+						 VkImageLayout layout);
 
 #ifdef __cplusplus
 }

@@ -1,21 +1,13 @@
 /* SPDX-License-Identifier: MIT */
 /* Taking turns with an image: begin and end, and the keyed mutex around them. */
 #include "interop/common/deadline.h"
+#include "interop/vulkan/implicit.h"
 #include "interop/vulkan/import.h"
 
-#include <linux/dma-buf.h>
 #include <linux/sync_file.h>
 #include <poll.h>
 #include <sys/ioctl.h>
 #include <unistd.h>
-
-static dxs_result wait_until_ready(int fd, short events, int64_t deadline)
-{
-	if (await_events(fd, events, deadline))
-		return DXS_OK;
-	return dxs_report(DXS_FAULT_PEER, DXS_WAIT_TIMEOUT,
-			  "the image's last user did not finish in time");
-}
 
 static bool has_semaphores(const struct dxs_vulkan_image *image)
 {
@@ -27,13 +19,12 @@ static dxs_result wait_on_cpu(const struct dxs_vulkan_image *image, int sync_fil
 	dxs_result result = DXS_OK;
 
 	if (sync_file >= 0)
-		result = wait_until_ready(sync_file, POLLIN, deadline);
+		result = wait_for_last_user(sync_file, POLLIN, deadline);
 	/* DMA_BUF_IOCTL_SYNC would wait for the buffer's own fences too, but with no timeout. */
 	for (uint32_t i = 0; result == DXS_OK && i < image->mapping_count; i++) {
 		if (image->mappings[i].dmabuf >= 0)
-			result = wait_until_ready(
-				image->mappings[i].dmabuf,
-				image->info.usage & WRITING_USAGE ? POLLOUT : POLLIN, deadline);
+			result = wait_for_last_user(image->mappings[i].dmabuf,
+						    image->writes ? POLLOUT : POLLIN, deadline);
 	}
 	return result;
 }
@@ -51,7 +42,7 @@ static dxs_result begin_locked(struct dxs_vulkan_image *image, int sync_file, Vk
 		sync_file = -1;
 	}
 	if (result == DXS_OK)
-		result = host_sync(image, DMA_BUF_SYNC_START);
+		result = host_begin(image);
 	if (result != DXS_OK)
 		return result;
 
@@ -59,7 +50,7 @@ static dxs_result begin_locked(struct dxs_vulkan_image *image, int sync_file, Vk
 	if (result == DXS_OK)
 		image->state = IMAGE_OURS;
 	else
-		host_sync(image, DMA_BUF_SYNC_END);
+		host_end(image);
 	return result;
 }
 
@@ -83,15 +74,15 @@ static dxs_result end_locked(struct dxs_vulkan_image *image, VkImageLayout layou
 				  "the image has not been acquired");
 	if (image->state == IMAGE_OURS) {
 		result = transfer_out(&image->transfers, image->info.image, layout,
-				      has_semaphores(image) ? sync_file : NULL);
+				      has_semaphores(image));
 		if (result != DXS_OK)
 			return result;
 		image->state = IMAGE_LEAVING;
+		if (transfer_out_export(&image->transfers, sync_file))
+			return DXS_OK;
 	}
-	if (*sync_file >= 0)
-		return DXS_OK;
 	result = transfer_out_wait(&image->transfers);
-	return result == DXS_OK ? host_sync(image, DMA_BUF_SYNC_END) : result;
+	return result == DXS_OK ? host_end(image) : result;
 }
 
 static dxs_result check_layout(VkImageLayout layout)
@@ -102,23 +93,39 @@ static dxs_result check_layout(VkImageLayout layout)
 	return DXS_OK;
 }
 
-dxs_result dxs_vulkan_image_begin(struct dxs_vulkan_image *image, int sync_file,
-				  VkImageLayout layout, uint32_t timeout_ms)
+static dxs_result begin_after(struct dxs_vulkan_image *image, int sync_file, VkImageLayout layout,
+			      int64_t deadline)
 {
 	struct sync_file_info info = { 0 };
 
-	if (!image)
-		return report_null();
 	if (sync_file != -1 && ioctl(sync_file, SYNC_IOC_FILE_INFO, &info) < 0)
 		return report_invalid("descriptor %d is not a sync_file", sync_file);
-	dxs_result result = check_layout(layout);
-	if (result != DXS_OK)
-		return result;
 	/* As an acquire does: log the lost frame, and keep its error from our own submissions. */
 	if (info.status < 0)
 		dxs_report(DXS_FAULT_SYSTEM, DXS_ERROR_DEVICE_REMOVED,
 			   "the GPU work of the image's last user ended in an error");
-	return begin(image, info.status ? -1 : sync_file, layout, deadline_after(timeout_ms));
+	return begin(image, info.status ? -1 : sync_file, layout, deadline);
+}
+
+dxs_result dxs_vulkan_image_begin(struct dxs_vulkan_image *image, int sync_file,
+				  VkImageLayout layout, uint32_t timeout_ms)
+{
+	const int64_t deadline = deadline_after(timeout_ms);
+
+	if (!image)
+		return report_null();
+	dxs_result result = check_layout(layout);
+	if (result != DXS_OK)
+		return result;
+	if (sync_file != DXS_SYNC_IMPLICIT)
+		return begin_after(image, sync_file, layout, deadline);
+
+	result = implicit_get_fence(image, deadline, &sync_file);
+	if (result == DXS_OK)
+		result = begin_after(image, sync_file, layout, deadline);
+	if (sync_file >= 0)
+		close(sync_file);
+	return result;
 }
 
 dxs_result dxs_vulkan_image_end(struct dxs_vulkan_image *image, VkImageLayout layout,
@@ -134,6 +141,29 @@ dxs_result dxs_vulkan_image_end(struct dxs_vulkan_image *image, VkImageLayout la
 
 	pthread_mutex_lock(&image->lock);
 	result = end_locked(image, layout, sync_file);
+	if (result == DXS_OK)
+		image->state = IMAGE_OUTSIDE;
+	pthread_mutex_unlock(&image->lock);
+	return result;
+}
+
+dxs_result dxs_vulkan_image_end_implicit(struct dxs_vulkan_image *image, VkImageLayout layout)
+{
+	int sync_file;
+
+	if (!image)
+		return report_null();
+	dxs_result result = check_layout(layout);
+	if (result != DXS_OK)
+		return result;
+
+	pthread_mutex_lock(&image->lock);
+	result = end_locked(image, layout, &sync_file);
+	if (sync_file >= 0) {
+		if (!implicit_add_fence(image, sync_file))
+			result = transfer_out_wait(&image->transfers);
+		close(sync_file);
+	}
 	if (result == DXS_OK)
 		image->state = IMAGE_OUTSIDE;
 	pthread_mutex_unlock(&image->lock);

@@ -1,5 +1,7 @@
 /* SPDX-License-Identifier: MIT */
 #include "interop/vulkan/context.h"
+#include "interop/vulkan/memory.h"
+#include "interop/vulkan/queue.h"
 
 #include <stdio.h>
 #include <stdlib.h>
@@ -159,7 +161,14 @@ static void find_features(struct dxs_vulkan *vk, uint32_t enabled)
 	}
 	if (!vk->no_dmabuf[0])
 		vk->features |= DXS_VULKAN_FEATURE_DMABUF;
-	if (HAS(enabled, MEMORY_HOST) && takes_pages(vk))
+	else if (!vk->is_software && HAS(enabled, MEMORY_FD) && HAS(enabled, MEMORY_DMABUF) &&
+		 HAS(enabled, FOREIGN_QUEUE))
+		vk->features |= DXS_VULKAN_FEATURE_LINEAR_DMABUF;
+	if (!HAS(enabled, MEMORY_HOST))
+		vk->no_host_pointer = VK_EXT_EXTERNAL_MEMORY_HOST_EXTENSION_NAME " is missing";
+	else if (!takes_pages(vk))
+		vk->no_host_pointer = "the driver needs more alignment than a page has";
+	else
 		vk->features |= DXS_VULKAN_FEATURE_HOST_POINTER;
 	if (HAS(enabled, SEMAPHORE_FD) && has_sync_fd(vk))
 		vk->features |= DXS_VULKAN_FEATURE_SYNC_FD;
@@ -183,7 +192,7 @@ static dxs_result load_device(struct dxs_vulkan *vk)
 {
 #define LOAD_DEVICE(name, feature)                                                                 \
 	vk->name = (PFN_vk##name)vk->GetDeviceProcAddr(vk->device, "vk" #name);                    \
-	if (!vk->name && !((feature) & ~vk->features))                                             \
+	if (!vk->name && (!(feature) || ((feature)&vk->features)))                                 \
 		return report_missing("vk" #name);
 	DEVICE_FUNCTIONS(LOAD_DEVICE)
 	return DXS_OK;
@@ -214,7 +223,24 @@ static dxs_result init(struct dxs_vulkan *vk, const struct dxs_vulkan_options *o
 	for (uint32_t i = 0; i < options->extension_count; i++)
 		enabled |= extension_bit(options->extensions[i]);
 	find_features(vk, enabled & supported);
-	return load_device(vk);
+	result = load_device(vk);
+	if (result == DXS_OK && !vk->no_host_pointer && !vk->is_software &&
+	    !takes_shared_mappings(vk)) {
+		vk->no_host_pointer =
+			"the driver takes only private memory, which cannot be shared";
+		vk->features &= ~DXS_VULKAN_FEATURE_HOST_POINTER;
+	}
+	return result;
+}
+
+static void lock_mutex(void *mutex)
+{
+	pthread_mutex_lock(mutex);
+}
+
+static void unlock_mutex(void *mutex)
+{
+	pthread_mutex_unlock(mutex);
 }
 
 dxs_result dxs_vulkan_create(const struct dxs_vulkan_options *options, struct dxs_vulkan **vulkan)
@@ -224,12 +250,14 @@ dxs_result dxs_vulkan_create(const struct dxs_vulkan_options *options, struct dx
 	if (!vulkan)
 		return report_null();
 	*vulkan = NULL;
-	dxs_result result = struct_read(&given, sizeof(given), options, "dxs_vulkan_options");
+	dxs_result result = STRUCT_READ_GROWN(dxs_vulkan_options, lock_queue, &given, options);
 	if (result != DXS_OK)
 		return result;
 	if (!given.get_instance_proc_addr || !given.instance || !given.physical_device ||
 	    !given.device || !given.queue || (given.extension_count && !given.extensions))
 		return report_invalid("a required member of the dxs_vulkan_options is NULL");
+	if (!given.lock_queue != !given.unlock_queue)
+		return report_invalid("lock_queue and unlock_queue must be given together");
 
 	struct dxs_vulkan *vk = malloc(sizeof(*vk));
 	if (!vk)
@@ -237,8 +265,13 @@ dxs_result dxs_vulkan_create(const struct dxs_vulkan_options *options, struct dx
 	*vk = (struct dxs_vulkan){
 		.physical_device = given.physical_device,
 		.device = given.device,
-		.queue_lock = PTHREAD_MUTEX_INITIALIZER,
 		.queue = given.queue,
+		/* Only one lock is ever taken, so the caller's may be recursive. */
+		.lock_queue = given.lock_queue ? given.lock_queue : lock_mutex,
+		.unlock_queue = given.lock_queue ? given.unlock_queue : unlock_mutex,
+		.queue_data = given.lock_queue ? given.queue_data : &vk->queue_lock,
+		.queue_lock = PTHREAD_MUTEX_INITIALIZER,
+		.marker_lock = PTHREAD_MUTEX_INITIALIZER,
 		.queue_family = given.queue_family,
 		.timeout_ms = given.timeout_ms ? given.timeout_ms : DEFAULT_TIMEOUT_MS,
 	};
@@ -254,6 +287,8 @@ void dxs_vulkan_destroy(struct dxs_vulkan *vulkan)
 {
 	if (!vulkan)
 		return;
+	queue_finish(vulkan);
+	pthread_mutex_destroy(&vulkan->marker_lock);
 	pthread_mutex_destroy(&vulkan->queue_lock);
 	free(vulkan);
 }

@@ -16,7 +16,9 @@
 	X(GetPhysicalDeviceMemoryProperties)                                                       \
 	X(GetPhysicalDeviceProperties2)
 
-/* Each with the feature that needs it, or 0 for all. */
+#define DMABUF_FEATURES (DXS_VULKAN_FEATURE_DMABUF | DXS_VULKAN_FEATURE_LINEAR_DMABUF)
+
+/* Each with the features that need it, or 0 for all. */
 #define DEVICE_FUNCTIONS(X)                                                                        \
 	X(AllocateCommandBuffers, 0)                                                               \
 	X(AllocateMemory, 0)                                                                       \
@@ -40,7 +42,7 @@
 	X(WaitForFences, 0)                                                                        \
 	X(GetImageDrmFormatModifierPropertiesEXT, DXS_VULKAN_FEATURE_DMABUF)                       \
 	X(GetMemoryFdKHR, DXS_VULKAN_FEATURE_DMABUF)                                               \
-	X(GetMemoryFdPropertiesKHR, DXS_VULKAN_FEATURE_DMABUF)                                     \
+	X(GetMemoryFdPropertiesKHR, DMABUF_FEATURES)                                               \
 	X(GetMemoryHostPointerPropertiesEXT, DXS_VULKAN_FEATURE_HOST_POINTER)                      \
 	X(GetSemaphoreFdKHR, DXS_VULKAN_FEATURE_SYNC_FD)                                           \
 	X(ImportSemaphoreFdKHR, DXS_VULKAN_FEATURE_SYNC_FD)
@@ -48,15 +50,20 @@
 struct dxs_vulkan {
 	VkPhysicalDevice physical_device;
 	VkDevice device;
-	pthread_mutex_t queue_lock; /* among images; the caller keeps its own submissions apart */
 	VkQueue queue;
+	void (*lock_queue)(void *data), (*unlock_queue)(void *data);
+	void *queue_data;
+	pthread_mutex_t queue_lock; /* what those take if the caller gave none */
+	pthread_mutex_t marker_lock;
+	struct marker *markers;
 	uint32_t queue_family;
 	uint32_t outside_family; /* who has an image between a release and an acquire */
 	uint32_t timeout_ms;
 
 	bool is_software;
 	uint32_t features;
-	char no_dmabuf[64]; /* why that feature is absent, or "" */
+	char no_dmabuf[64];	     /* why that feature is absent, or "" */
+	const char *no_host_pointer; /* likewise, or NULL */
 	VkPhysicalDeviceMemoryProperties memory;
 
 	char name[VK_MAX_PHYSICAL_DEVICE_NAME_SIZE + 32]; /* for messages */
@@ -68,3 +75,11 @@ struct dxs_vulkan {
 	INSTANCE_FUNCTIONS(DECLARE_INSTANCE)
 	DEVICE_FUNCTIONS(DECLARE_DEVICE)
 };
+
+static inline dxs_result check_status(const struct dxs_vulkan *vk, const char *call,
+				      VkResult status)
+{
+	return status == VK_SUCCESS ? DXS_OK : report_vulkan(vk->name, call, status);
+}
+
+#define CALL(vk, function, ...) check_status(vk, "vk" #function, (vk)->function(__VA_ARGS__))

@@ -25,8 +25,7 @@ static bool same_buffer(int a, int b)
 
 struct route dmabuf_route(const struct dxs_planes *planes)
 {
-	struct route route = { VK_EXTERNAL_MEMORY_HANDLE_TYPE_DMA_BUF_BIT_EXT, planes->modifier,
-			       planes->count, false };
+	struct route route = { ROUTE_MODIFIER, planes->modifier, planes->count, false };
 
 	for (uint32_t i = 1; i < planes->count; i++)
 		route.disjoint |= !same_buffer(planes->fd[0], planes->fd[i]);
@@ -56,31 +55,36 @@ static dxs_result check_plane(const struct plan *plan, VkImage image,
 		return dxs_report(DXS_FAULT_SYSTEM, DXS_ERROR_UNSUPPORTED,
 				  "%s: the driver's pitch is %" PRIu64 ", and the resource's %u",
 				  plan->subject, layout.rowPitch, planes->stride[index]);
-	if (plan->vk->is_software &&
-	    (planes->offset[index] | planes->stride[index]) % SOFTWARE_ALIGNMENT)
+	/* NVK of Mesa 25.0 starts every image at the start of its buffer. */
+	if (!plan->vk->is_software)
+		return layout.offset == planes->offset[index]
+			       ? DXS_OK
+			       : dxs_report(DXS_FAULT_SYSTEM, DXS_ERROR_UNSUPPORTED,
+					    "%s: the driver cannot start a plane at offset %u",
+					    plan->subject, planes->offset[index]);
+	if ((planes->offset[index] | planes->stride[index]) % SOFTWARE_ALIGNMENT)
 		return dxs_report(
 			DXS_FAULT_PEER, DXS_ERROR_UNSUPPORTED,
 			"%s: a software driver needs multiples of %d, not offset %u and pitch %u",
 			plan->subject, SOFTWARE_ALIGNMENT, planes->offset[index],
 			planes->stride[index]);
-	/* Lavapipe leaves the offset out of its memory requirements. */
+	/* Lavapipe leaves the offset out of its memory requirements. No other driver's size means
+	 * this. */
 	return check_buffer_size(plan, planes->fd[index], planes->offset[index] + layout.size);
 }
 
-static dxs_result import_buffer(const struct plan *plan, VkImage image, VkImageAspectFlagBits plane,
-				int fd, VkDeviceMemory *memory)
+dxs_result dmabuf_import_buffer(const struct plan *plan, VkImage dedicated,
+				VkMemoryRequirements needs, int fd, VkDeviceMemory *memory)
 {
 	const struct dxs_vulkan *vk = plan->vk;
-	const VkMemoryRequirements needs = plane_requirements(vk, image, plane);
 	VkMemoryFdPropertiesKHR offers = { .sType = VK_STRUCTURE_TYPE_MEMORY_FD_PROPERTIES_KHR };
-	/* Some drivers require this, and others prefer it. A disjoint image may not have it. */
-	const VkMemoryDedicatedAllocateInfo dedicated = {
+	const VkMemoryDedicatedAllocateInfo dedication = {
 		.sType = VK_STRUCTURE_TYPE_MEMORY_DEDICATED_ALLOCATE_INFO,
-		.image = image,
+		.image = dedicated,
 	};
 	VkImportMemoryFdInfoKHR import = {
 		.sType = VK_STRUCTURE_TYPE_IMPORT_MEMORY_FD_INFO_KHR,
-		.pNext = plane ? NULL : &dedicated,
+		.pNext = dedicated ? &dedication : NULL,
 		.handleType = VK_EXTERNAL_MEMORY_HANDLE_TYPE_DMA_BUF_BIT_EXT,
 	};
 
@@ -120,9 +124,12 @@ dxs_result dmabuf_import(struct dxs_vulkan_image *image, const struct plan *plan
 	dxs_result result = plan_create_image(plan, route, layouts, &image->info.image);
 	for (uint32_t i = 0; result == DXS_OK && i < planes->count; i++)
 		result = check_plane(plan, image->info.image, planes, i);
+	/* Some drivers require a dedicated allocation. A disjoint image may not have one. */
 	for (uint32_t i = 0; result == DXS_OK && i < bindings; i++)
-		result = import_buffer(plan, image->info.image, aspects[i], planes->fd[i],
-				       &image->memory[i]);
+		result = dmabuf_import_buffer(
+			plan, route->disjoint ? VK_NULL_HANDLE : image->info.image,
+			plane_requirements(plan->vk, image->info.image, aspects[i]), planes->fd[i],
+			&image->memory[i]);
 	if (result != DXS_OK)
 		return result;
 

@@ -2,6 +2,8 @@
 #include "interop/vulkan/format.h"
 #include "interop/vulkan/report.h"
 
+#include <string.h>
+
 /* Of rows with the same Vulkan format, the plainest comes first. */
 static const struct {
 	uint32_t dxgi;
@@ -32,6 +34,21 @@ static const struct {
 	{ DXS_FORMAT_B8G8R8X8_UNORM, VK_FORMAT_B8G8R8A8_UNORM },
 	{ DXS_FORMAT_B8G8R8X8_UNORM_SRGB, VK_FORMAT_B8G8R8A8_SRGB },
 	{ DXS_FORMAT_B8G8R8X8_TYPELESS, VK_FORMAT_B8G8R8A8_UNORM },
+	{ DXS_FORMAT_R32G32_FLOAT, VK_FORMAT_R32G32_SFLOAT },
+	{ DXS_FORMAT_R32G32_UINT, VK_FORMAT_R32G32_UINT },
+	{ DXS_FORMAT_R32G32_SINT, VK_FORMAT_R32G32_SINT },
+	{ DXS_FORMAT_R32G32_TYPELESS, VK_FORMAT_R32G32_SFLOAT },
+	{ DXS_FORMAT_R16G16_UNORM, VK_FORMAT_R16G16_UNORM },
+	{ DXS_FORMAT_R16G16_FLOAT, VK_FORMAT_R16G16_SFLOAT },
+	{ DXS_FORMAT_R16G16_UINT, VK_FORMAT_R16G16_UINT },
+	{ DXS_FORMAT_R16G16_SNORM, VK_FORMAT_R16G16_SNORM },
+	{ DXS_FORMAT_R16G16_SINT, VK_FORMAT_R16G16_SINT },
+	{ DXS_FORMAT_R16G16_TYPELESS, VK_FORMAT_R16G16_UNORM },
+	{ DXS_FORMAT_R8G8_UNORM, VK_FORMAT_R8G8_UNORM },
+	{ DXS_FORMAT_R8G8_UINT, VK_FORMAT_R8G8_UINT },
+	{ DXS_FORMAT_R8G8_SNORM, VK_FORMAT_R8G8_SNORM },
+	{ DXS_FORMAT_R8G8_SINT, VK_FORMAT_R8G8_SINT },
+	{ DXS_FORMAT_R8G8_TYPELESS, VK_FORMAT_R8G8_UNORM },
 	{ DXS_FORMAT_R32_FLOAT, VK_FORMAT_R32_SFLOAT },
 	{ DXS_FORMAT_R32_UINT, VK_FORMAT_R32_UINT },
 	{ DXS_FORMAT_R32_SINT, VK_FORMAT_R32_SINT },
@@ -49,16 +66,78 @@ static const struct {
 	{ DXS_FORMAT_R8_TYPELESS, VK_FORMAT_R8_UNORM },
 	{ DXS_FORMAT_R11G11B10_FLOAT, VK_FORMAT_B10G11R11_UFLOAT_PACK32 },
 	{ DXS_FORMAT_A8_UNORM, VK_FORMAT_R8_UNORM },
+	{ DXS_FORMAT_B5G6R5_UNORM, VK_FORMAT_R5G6B5_UNORM_PACK16 },
+	{ DXS_FORMAT_BC1_UNORM, VK_FORMAT_BC1_RGBA_UNORM_BLOCK },
+	{ DXS_FORMAT_BC1_UNORM_SRGB, VK_FORMAT_BC1_RGBA_SRGB_BLOCK },
+	{ DXS_FORMAT_BC1_TYPELESS, VK_FORMAT_BC1_RGBA_UNORM_BLOCK },
+	{ DXS_FORMAT_BC2_UNORM, VK_FORMAT_BC2_UNORM_BLOCK },
+	{ DXS_FORMAT_BC2_UNORM_SRGB, VK_FORMAT_BC2_SRGB_BLOCK },
+	{ DXS_FORMAT_BC2_TYPELESS, VK_FORMAT_BC2_UNORM_BLOCK },
+	{ DXS_FORMAT_BC3_UNORM, VK_FORMAT_BC3_UNORM_BLOCK },
+	{ DXS_FORMAT_BC3_UNORM_SRGB, VK_FORMAT_BC3_SRGB_BLOCK },
+	{ DXS_FORMAT_BC3_TYPELESS, VK_FORMAT_BC3_UNORM_BLOCK },
+	{ DXS_FORMAT_XBGR8888, VK_FORMAT_R8G8B8A8_UNORM },
+	{ DXS_FORMAT_XBGR2101010, VK_FORMAT_A2B10G10R10_UNORM_PACK32 },
+	{ DXS_FORMAT_ARGB2101010, VK_FORMAT_A2R10G10B10_UNORM_PACK32 },
+	{ DXS_FORMAT_XRGB2101010, VK_FORMAT_A2R10G10B10_UNORM_PACK32 },
+	{ DXS_FORMAT_XBGR16161616, VK_FORMAT_R16G16B16A16_UNORM },
+	{ DXS_FORMAT_XBGR16161616F, VK_FORMAT_R16G16B16A16_SFLOAT },
 	{ DXS_FORMAT_NV12, VK_FORMAT_G8_B8R8_2PLANE_420_UNORM },
 	{ DXS_FORMAT_P010, VK_FORMAT_G10X6_B10X6R10X6_2PLANE_420_UNORM_3PACK16 },
 	{ DXS_FORMAT_P016, VK_FORMAT_G16_B16R16_2PLANE_420_UNORM },
 	{ DXS_FORMAT_YUY2, VK_FORMAT_G8B8G8R8_422_UNORM },
+	{ DXS_FORMAT_UYVY, VK_FORMAT_B8G8R8G8_422_UNORM },
 	{ DXS_FORMAT_Y210, VK_FORMAT_G10X6B10X6G10X6R10X6_422_UNORM_4PACK16 },
 	{ DXS_FORMAT_Y216, VK_FORMAT_G16B16G16R16_422_UNORM },
 	/* Vulkan has no packed 4:4:4 formats. These are the ones that Direct3D views them in. */
 	{ DXS_FORMAT_AYUV, VK_FORMAT_R8G8B8A8_UNORM },
 	{ DXS_FORMAT_Y410, VK_FORMAT_A2B10G10R10_UNORM_PACK32 },
 	{ DXS_FORMAT_Y416, VK_FORMAT_R16G16B16A16_UNORM },
+	{ DXS_FORMAT_XYUV8888, VK_FORMAT_R8G8B8A8_UNORM },
+	{ DXS_FORMAT_XVYU2101010, VK_FORMAT_A2B10G10R10_UNORM_PACK32 },
+	{ DXS_FORMAT_XVYU16161616, VK_FORMAT_R16G16B16A16_UNORM },
+};
+
+/* Of VK_KHR_maintenance5, which older headers lack. */
+#define FORMAT_A1B5G5R5_UNORM_PACK16 ((VkFormat)1000470000)
+#define FORMAT_A8_UNORM ((VkFormat)1000470001)
+
+/* Vulkan's compatibility classes, for the sizes that a resource's texels can have. */
+enum texel_class {
+	NO_CLASS,
+	BITS_8,
+	BITS_16,
+	BITS_32,
+	BITS_64,
+	BITS_128,
+	BC1,
+	BC2,
+	BC3
+};
+
+static const struct {
+	VkFormat first, last;
+	enum texel_class class;
+} classes[] = {
+	{ VK_FORMAT_R4G4_UNORM_PACK8, VK_FORMAT_R4G4_UNORM_PACK8, BITS_8 },
+	{ VK_FORMAT_R8_UNORM, VK_FORMAT_R8_SRGB, BITS_8 },
+	{ FORMAT_A8_UNORM, FORMAT_A8_UNORM, BITS_8 },
+	{ VK_FORMAT_R4G4B4A4_UNORM_PACK16, VK_FORMAT_A1R5G5B5_UNORM_PACK16, BITS_16 },
+	{ VK_FORMAT_R8G8_UNORM, VK_FORMAT_R8G8_SRGB, BITS_16 },
+	{ VK_FORMAT_R16_UNORM, VK_FORMAT_R16_SFLOAT, BITS_16 },
+	{ VK_FORMAT_A4R4G4B4_UNORM_PACK16, VK_FORMAT_A4B4G4R4_UNORM_PACK16, BITS_16 },
+	{ FORMAT_A1B5G5R5_UNORM_PACK16, FORMAT_A1B5G5R5_UNORM_PACK16, BITS_16 },
+	{ VK_FORMAT_R8G8B8A8_UNORM, VK_FORMAT_A2B10G10R10_SINT_PACK32, BITS_32 },
+	{ VK_FORMAT_R16G16_UNORM, VK_FORMAT_R16G16_SFLOAT, BITS_32 },
+	{ VK_FORMAT_R32_UINT, VK_FORMAT_R32_SFLOAT, BITS_32 },
+	{ VK_FORMAT_B10G11R11_UFLOAT_PACK32, VK_FORMAT_E5B9G9R9_UFLOAT_PACK32, BITS_32 },
+	{ VK_FORMAT_R16G16B16A16_UNORM, VK_FORMAT_R16G16B16A16_SFLOAT, BITS_64 },
+	{ VK_FORMAT_R32G32_UINT, VK_FORMAT_R32G32_SFLOAT, BITS_64 },
+	{ VK_FORMAT_R64_UINT, VK_FORMAT_R64_SFLOAT, BITS_64 },
+	{ VK_FORMAT_R32G32B32A32_UINT, VK_FORMAT_R32G32B32A32_SFLOAT, BITS_128 },
+	{ VK_FORMAT_BC1_RGB_UNORM_BLOCK, VK_FORMAT_BC1_RGBA_SRGB_BLOCK, BC1 },
+	{ VK_FORMAT_BC2_UNORM_BLOCK, VK_FORMAT_BC2_SRGB_BLOCK, BC2 },
+	{ VK_FORMAT_BC3_UNORM_BLOCK, VK_FORMAT_BC3_SRGB_BLOCK, BC3 },
 };
 
 VkFormat format_to_vulkan(uint32_t format)
@@ -79,12 +158,22 @@ uint32_t format_from_vulkan(VkFormat format)
 	return DXS_FORMAT_UNKNOWN;
 }
 
-VkComponentMapping format_swizzle(uint32_t format)
+VkComponentMapping format_swizzle(uint32_t format, VkFormat image)
 {
+	if (image == FORMAT_A8_UNORM)
+		return (VkComponentMapping){ VK_COMPONENT_SWIZZLE_IDENTITY };
 	switch (format) {
 	case DXS_FORMAT_B8G8R8X8_UNORM:
 	case DXS_FORMAT_B8G8R8X8_UNORM_SRGB:
 	case DXS_FORMAT_B8G8R8X8_TYPELESS:
+	case DXS_FORMAT_XBGR8888:
+	case DXS_FORMAT_XBGR2101010:
+	case DXS_FORMAT_XRGB2101010:
+	case DXS_FORMAT_XBGR16161616:
+	case DXS_FORMAT_XBGR16161616F:
+	case DXS_FORMAT_XYUV8888:
+	case DXS_FORMAT_XVYU2101010:
+	case DXS_FORMAT_XVYU16161616:
 		return (VkComponentMapping){ .a = VK_COMPONENT_SWIZZLE_ONE };
 	case DXS_FORMAT_A8_UNORM:
 		return (VkComponentMapping){ VK_COMPONENT_SWIZZLE_ZERO, VK_COMPONENT_SWIZZLE_ZERO,
@@ -99,4 +188,51 @@ bool format_is_planar(VkFormat format)
 	uint32_t dxgi = format_from_vulkan(format);
 
 	return dxgi == DXS_FORMAT_NV12 || dxgi == DXS_FORMAT_P010 || dxgi == DXS_FORMAT_P016;
+}
+
+static enum texel_class texel_class(VkFormat format)
+{
+	for (size_t i = 0; i < ARRAY_SIZE(classes); i++) {
+		if (format >= classes[i].first && format <= classes[i].last)
+			return classes[i].class;
+	}
+	return NO_CLASS;
+}
+
+bool formats_are_compatible(VkFormat one, VkFormat other)
+{
+	return one == other || (texel_class(one) && texel_class(one) == texel_class(other));
+}
+
+/* Only for formats that the core knows, so that nothing is reported. */
+static uint32_t family_of(uint32_t format)
+{
+	struct dxs_format_info info = { .struct_size = sizeof(info) };
+
+	return dxs_format_get_info(format, &info) == DXS_OK ? info.family : format;
+}
+
+static bool is_named(uint32_t format, const char *part)
+{
+	return strstr(dxs_format_name(format), part) != NULL;
+}
+
+uint32_t format_list_views(uint32_t format, bool whole_family, VkFormat views[MAX_VIEW_FORMATS])
+{
+	uint32_t count = 0;
+
+	if (format_to_vulkan(format) == VK_FORMAT_UNDEFINED)
+		return 0;
+	const uint32_t family = family_of(format);
+	for (size_t i = 0; i < ARRAY_SIZE(formats) && count < MAX_VIEW_FORMATS - 1; i++) {
+		const uint32_t other = formats[i].dxgi;
+
+		if (family_of(other) != family || is_named(other, "_TYPELESS"))
+			continue;
+		/* In a family, only the UNORM format and its sRGB form have that in their names. */
+		if (whole_family || format == family || other == format ||
+		    (is_named(format, "_UNORM") && is_named(other, "_UNORM")))
+			views[count++] = formats[i].vulkan;
+	}
+	return count;
 }

@@ -6,7 +6,6 @@
 #include <inttypes.h>
 #include <stdio.h>
 #include <stdlib.h>
-#include <string.h>
 #include <sys/sysmacros.h>
 
 dxs_result image_allocate(struct dxs_vulkan *vk, struct dxs_vulkan_image **image)
@@ -21,35 +20,51 @@ dxs_result image_allocate(struct dxs_vulkan *vk, struct dxs_vulkan_image **image
 static void describe_storage(struct plan *plan, const struct dxs_planes *planes)
 {
 	const struct dxs_vulkan *vk = plan->vk;
-	size_t used = strlen(plan->subject);
 	dev_t source = planes->drm_device;
 	char origin[64] = "";
 
 	if (source && source != vk->primary_node && source != vk->render_node)
 		snprintf(origin, sizeof(origin), " from %sDRM device %u:%u",
 			 vk->render_node ? "another " : "", major(source), minor(source));
-	snprintf(plan->subject + used, sizeof(plan->subject) - used,
-		 " with modifier 0x%" PRIx64 " in %u plane%s%s", planes->modifier, planes->count,
-		 planes->count == 1 ? "" : "s", origin);
+	plan_add_subject(plan, " with modifier 0x%" PRIx64 " in %u plane%s%s", planes->modifier,
+			 planes->count, planes->count == 1 ? "" : "s", origin);
+}
+
+/* For the routes on which the driver chooses the layout. */
+static const char *linear_obstacle(const struct plan *plan, const struct route *route,
+				   const struct dxs_planes *planes)
+{
+	if (planes->modifier != route->modifier || planes->count != route->plane_count)
+		return "the resource is not known to be linear";
+	return plan_obstacle(plan, route);
 }
 
 static dxs_result import(struct dxs_vulkan_image *image, struct plan *plan,
-			 const struct dxs_planes *planes, bool is_dmabuf)
+			 const struct dxs_planes *planes)
 {
-	const struct route dmabuf = dmabuf_route(planes), host = plan_host_route(plan);
+	const char *no_dmabuf = "the resource is a memfd";
+	struct route route;
 
 	describe_storage(plan, planes);
-	const char *no_dmabuf =
-		is_dmabuf ? plan_obstacle(plan, &dmabuf) : "the resource is a memfd";
-	if (!no_dmabuf)
-		return dmabuf_import(image, plan, &dmabuf, planes);
+	if (image->is_dmabuf && (plan->vk->features & DXS_VULKAN_FEATURE_LINEAR_DMABUF)) {
+		route = plan_linear_route(plan, ROUTE_LINEAR_DMABUF);
+		no_dmabuf = linear_obstacle(plan, &route, planes);
+		if (!no_dmabuf)
+			return linear_import(image, plan, &route, planes);
+	} else if (image->is_dmabuf) {
+		route = dmabuf_route(planes);
+		no_dmabuf = plan_obstacle(plan, &route);
+		if (!no_dmabuf)
+			return dmabuf_import(image, plan, &route, planes);
+	}
 
-	const char *no_host = planes->modifier == host.modifier && planes->count == host.plane_count
-				      ? plan_obstacle(plan, &host)
-				      : "the resource is not known to be linear";
-	if (!no_host)
-		return host_import(image, plan, &host, planes, is_dmabuf);
-	return plan_refuse(plan, no_dmabuf, no_host);
+	route = plan_linear_route(plan, ROUTE_HOST_POINTER);
+	const char *no_host = linear_obstacle(plan, &route, planes);
+	if (no_host)
+		return plan_refuse(plan, no_dmabuf, no_host);
+	/* A GPU's driver may still refuse this mapping, with a result that says nothing. */
+	plan_add_subject(plan, " through a host pointer (as a dma-buf, %s)", no_dmabuf);
+	return linear_import(image, plan, &route, planes);
 }
 
 dxs_result dxs_vulkan_image_create(struct dxs_vulkan *vulkan, struct dxs_resource *resource,
@@ -84,8 +99,11 @@ dxs_result dxs_vulkan_image_create(struct dxs_vulkan *vulkan, struct dxs_resourc
 		made->resource = resource;
 		made->info.format = plan.format;
 		made->info.usage = plan.options.usage;
-		made->info.swizzle = format_swizzle(desc.format);
-		result = import(made, &plan, &planes, info.is_dmabuf);
+		made->info.swizzle = format_swizzle(desc.format, plan.format);
+		made->is_dmabuf = info.is_dmabuf;
+		made->writes =
+			(plan.options.usage & WRITING_USAGE) && (info.access & DXS_ACCESS_WRITE);
+		result = import(made, &plan, &planes);
 		made->info.extent = plan.extent;
 	}
 	dxs_planes_close(&planes);

@@ -1,6 +1,10 @@
 /* SPDX-License-Identifier: MIT */
 #include "interop/vulkan/memory.h"
 
+#include <strings.h>
+#include <sys/mman.h>
+#include <unistd.h>
+
 VkImageAspectFlagBits memory_plane(uint32_t index)
 {
 	return VK_IMAGE_ASPECT_MEMORY_PLANE_0_BIT_EXT << index;
@@ -84,4 +88,40 @@ dxs_result import_memory(const struct plan *plan, const void *import, VkDeviceSi
 	}
 	return dxs_report(DXS_FAULT_SYSTEM, DXS_ERROR_UNSUPPORTED,
 			  "%s: no memory type suits both the image and the buffer", plan->subject);
+}
+
+bool takes_shared_mappings(const struct dxs_vulkan *vk)
+{
+	const size_t size = getpagesize();
+	/* To the kernel this is a mapping of a tmpfs file, as a memfd's is. */
+	void *page = mmap(NULL, size, PROT_READ | PROT_WRITE, MAP_SHARED | MAP_ANONYMOUS, -1, 0);
+	const VkImportMemoryHostPointerInfoEXT import = {
+		.sType = VK_STRUCTURE_TYPE_IMPORT_MEMORY_HOST_POINTER_INFO_EXT,
+		.handleType = VK_EXTERNAL_MEMORY_HANDLE_TYPE_HOST_ALLOCATION_BIT_EXT,
+		.pHostPointer = page,
+	};
+	VkMemoryHostPointerPropertiesEXT offers = {
+		.sType = VK_STRUCTURE_TYPE_MEMORY_HOST_POINTER_PROPERTIES_EXT,
+	};
+	VkDeviceMemory memory;
+
+	if (page == MAP_FAILED)
+		return false;
+	bool taken = vk->GetMemoryHostPointerPropertiesEXT(vk->device, import.handleType, page,
+							   &offers) == VK_SUCCESS &&
+		     offers.memoryTypeBits;
+	if (taken) {
+		const VkMemoryAllocateInfo info = {
+			.sType = VK_STRUCTURE_TYPE_MEMORY_ALLOCATE_INFO,
+			.pNext = &import,
+			.allocationSize = size,
+			.memoryTypeIndex = ffs((int)offers.memoryTypeBits) - 1,
+		};
+
+		taken = vk->AllocateMemory(vk->device, &info, NULL, &memory) == VK_SUCCESS;
+	}
+	if (taken)
+		vk->FreeMemory(vk->device, memory, NULL);
+	munmap(page, size);
+	return taken;
 }

@@ -19,3 +19,6 @@ VkResult bind_planes(const struct dxs_vulkan *vk, VkImage image, uint32_t count,
 /* import is the pNext chain; types holds those that suit both the image and what is imported. */
 dxs_result import_memory(const struct plan *plan, const void *import, VkDeviceSize size,
 			 uint32_t types, VkMemoryPropertyFlags required, VkDeviceMemory *memory);
+
+/* Tries one, since no query tells: RADV has the kernel refuse every mapping of a file. */
+bool takes_shared_mappings(const struct dxs_vulkan *vk);

@@ -1,9 +1,16 @@
 /* SPDX-License-Identifier: MIT */
 #include "interop/vulkan/plan.h"
-#include "interop/vulkan/format.h"
+#include "interop/vulkan/image.h"
 
 #include <drm_fourcc.h>
+#include <stdarg.h>
 #include <stdio.h>
+#include <string.h>
+
+/* Those that leave the layout of one 2D level alone. */
+#define ALLOWED_CREATE_FLAGS                                                                       \
+	(VK_IMAGE_CREATE_MUTABLE_FORMAT_BIT | VK_IMAGE_CREATE_EXTENDED_USAGE_BIT |                 \
+	 VK_IMAGE_CREATE_ALIAS_BIT | VK_IMAGE_CREATE_BLOCK_TEXEL_VIEW_COMPATIBLE_BIT)
 
 static const struct {
 	VkImageUsageFlags usage;
@@ -38,32 +45,61 @@ static bool is_one_2d_level(const struct dxs_resource_desc *desc)
 	       desc->mip_levels == 1 && desc->array_size <= 1 && desc->sample_count <= 1;
 }
 
+dxs_result read_image_options(struct dxs_vulkan_image_options *ours,
+			      const struct dxs_vulkan_image_options *theirs)
+{
+	*ours = (struct dxs_vulkan_image_options){ .struct_size = sizeof(*ours) };
+	dxs_result result =
+		theirs ? STRUCT_READ_GROWN(dxs_vulkan_image_options, format, ours, theirs) : DXS_OK;
+	if (result != DXS_OK)
+		return result;
+	if (ours->flags & ~(DXS_VULKAN_IMAGE_ALLOW_PADDING | DXS_VULKAN_IMAGE_ALLOW_WRITE_USAGE))
+		return report_invalid("unknown image flags %#x", ours->flags);
+	if (ours->create_flags & ~ALLOWED_CREATE_FLAGS)
+		return report_invalid("a shared image cannot have the create flags %#x",
+				      ours->create_flags & ~ALLOWED_CREATE_FLAGS);
+	if (ours->view_format_count && !ours->view_formats)
+		return report_invalid("view_formats is NULL, but view_format_count is not 0");
+	return DXS_OK;
+}
+
+/* With a modifier, a mutable image must list its views' formats. */
+static void resolve_views(struct plan *plan, uint32_t format)
+{
+	struct dxs_vulkan_image_options *options = &plan->options;
+
+	if (options->view_format_count) {
+		options->create_flags |= VK_IMAGE_CREATE_MUTABLE_FORMAT_BIT;
+	} else if (options->create_flags & VK_IMAGE_CREATE_MUTABLE_FORMAT_BIT) {
+		uint32_t count = format_list_views(format, true, plan->own_views), i = 0;
+
+		while (i < count && plan->own_views[i] != plan->format)
+			i++;
+		plan->own_views[i] = plan->format;
+		options->view_format_count = count + (i == count);
+		options->view_formats = NULL;
+	}
+}
+
 dxs_result plan_init(struct plan *plan, struct dxs_vulkan *vk, const struct dxs_resource_desc *desc,
 		     const struct dxs_vulkan_image_options *options, bool writable)
 {
 	struct dxs_vulkan_image_options *given = &plan->options;
+	const VkFormat usual = format_to_vulkan(desc->format);
 
-	*plan = (struct plan){
-		.vk = vk,
-		.format = format_to_vulkan(desc->format),
-		.extent = { desc->width, desc->height },
-	};
-	if (options) {
-		dxs_result result =
-			struct_read(given, sizeof(*given), options, "dxs_vulkan_image_options");
-		if (result != DXS_OK)
-			return result;
-	}
-	if (given->flags & ~DXS_VULKAN_IMAGE_ALLOW_PADDING)
-		return report_invalid("unknown image flags %#x", given->flags);
-	if (given->view_format_count && !given->view_formats)
-		return report_invalid("view_formats is NULL, but view_format_count is not 0");
+	*plan = (struct plan){ .vk = vk, .extent = { desc->width, desc->height } };
+	dxs_result result = read_image_options(given, options);
+	if (result != DXS_OK)
+		return result;
+	plan->format = given->format ? given->format : usual;
 	if (!given->usage)
 		given->usage = default_usage(desc->bind_flags, writable);
+	resolve_views(plan, desc->format);
 
 	snprintf(plan->subject, sizeof(plan->subject), "%s cannot share %ux%u %s for usage %#x",
 		 vk->name, desc->width, desc->height, dxs_format_name(desc->format), given->usage);
-	if (!writable && (given->usage & WRITING_USAGE))
+	if (!writable && (given->usage & WRITING_USAGE) &&
+	    !(given->flags & DXS_VULKAN_IMAGE_ALLOW_WRITE_USAGE))
 		return dxs_report(DXS_FAULT_CALLER, DXS_E_ACCESSDENIED,
 				  "%s: the resource is read-only", plan->subject);
 	if (!is_one_2d_level(desc))
@@ -72,26 +108,46 @@ dxs_result plan_init(struct plan *plan, struct dxs_vulkan *vk, const struct dxs_
 				  plan->subject);
 	if (!desc->width || !desc->height)
 		return report_invalid("%s: it is empty", plan->subject);
-	if (plan->format == VK_FORMAT_UNDEFINED)
+	if (usual == VK_FORMAT_UNDEFINED)
 		return dxs_report(DXS_FAULT_CALLER, DXS_ERROR_UNSUPPORTED,
 				  "%s: Vulkan has no such colour format", plan->subject);
+	if (!formats_are_compatible(usual, plan->format))
+		return report_invalid("%s: the texels of VkFormat %d are not of that size",
+				      plan->subject, plan->format);
 	return DXS_OK;
 }
 
-static bool is_dmabuf(const struct route *route)
+void plan_add_subject(struct plan *plan, const char *format, ...)
 {
-	return route->handle_type == VK_EXTERNAL_MEMORY_HANDLE_TYPE_DMA_BUF_BIT_EXT;
+	const size_t used = strlen(plan->subject);
+	va_list arguments;
+
+	va_start(arguments, format);
+	vsnprintf(plan->subject + used, sizeof(plan->subject) - used, format, arguments);
+	va_end(arguments);
+}
+
+static bool has_modifier(const struct route *route)
+{
+	return route->kind == ROUTE_MODIFIER;
+}
+
+static VkExternalMemoryHandleTypeFlagBits handle_type(const struct route *route)
+{
+	return route->kind == ROUTE_HOST_POINTER
+		       ? VK_EXTERNAL_MEMORY_HANDLE_TYPE_HOST_ALLOCATION_BIT_EXT
+		       : VK_EXTERNAL_MEMORY_HANDLE_TYPE_DMA_BUF_BIT_EXT;
 }
 
 static VkImageTiling tiling(const struct route *route)
 {
-	return is_dmabuf(route) ? VK_IMAGE_TILING_DRM_FORMAT_MODIFIER_EXT : VK_IMAGE_TILING_LINEAR;
+	return has_modifier(route) ? VK_IMAGE_TILING_DRM_FORMAT_MODIFIER_EXT
+				   : VK_IMAGE_TILING_LINEAR;
 }
 
 static VkImageCreateFlags create_flags(const struct plan *plan, const struct route *route)
 {
-	return (plan->options.view_format_count ? VK_IMAGE_CREATE_MUTABLE_FORMAT_BIT : 0) |
-	       (route->disjoint ? VK_IMAGE_CREATE_DISJOINT_BIT : 0);
+	return plan->options.create_flags | (route->disjoint ? VK_IMAGE_CREATE_DISJOINT_BIT : 0);
 }
 
 /* The end of a pNext chain. Only modifiers need the list, and only they imply its extension. */
@@ -100,7 +156,8 @@ static void *view_formats(const struct plan *plan, VkImageFormatListCreateInfo *
 	*list = (VkImageFormatListCreateInfo){
 		.sType = VK_STRUCTURE_TYPE_IMAGE_FORMAT_LIST_CREATE_INFO,
 		.viewFormatCount = plan->options.view_format_count,
-		.pViewFormats = plan->options.view_formats,
+		.pViewFormats =
+			plan->options.view_formats ? plan->options.view_formats : plan->own_views,
 	};
 	return list->viewFormatCount ? list : NULL;
 }
@@ -117,8 +174,8 @@ static VkFormatProperties format_properties(const struct dxs_vulkan *vk, VkForma
 	return properties.formatProperties;
 }
 
-static uint32_t list_modifiers(const struct dxs_vulkan *vk, VkFormat format,
-			       VkDrmFormatModifierPropertiesEXT all[DXS_VULKAN_MAX_MODIFIERS])
+uint32_t list_modifiers(const struct dxs_vulkan *vk, VkFormat format,
+			VkDrmFormatModifierPropertiesEXT all[DXS_VULKAN_MAX_MODIFIERS])
 {
 	VkDrmFormatModifierPropertiesListEXT list = {
 		.sType = VK_STRUCTURE_TYPE_DRM_FORMAT_MODIFIER_PROPERTIES_LIST_EXT,
@@ -154,10 +211,16 @@ bool find_modifier(const struct dxs_vulkan *vk, VkFormat format, uint64_t modifi
 static const char *feature_obstacle(const struct plan *plan, const struct route *route,
 				    VkFormatFeatureFlags features)
 {
+	/* Then a view's format may be the one with the usage, which import_obstacle() finds out. */
+	const VkImageUsageFlags usage =
+		plan->options.create_flags & VK_IMAGE_CREATE_EXTENDED_USAGE_BIT
+			? 0
+			: plan->options.usage;
+
 	if (!features)
 		return "the driver lacks the format";
 	for (size_t i = 0; i < ARRAY_SIZE(usages); i++) {
-		if ((plan->options.usage & usages[i].usage) && !(features & usages[i].feature))
+		if ((usage & usages[i].usage) && !(features & usages[i].feature))
 			return "the driver lacks that usage for the format";
 	}
 	if (route->disjoint &&
@@ -177,8 +240,8 @@ static const char *import_obstacle(const struct plan *plan, const struct route *
 	};
 	const VkPhysicalDeviceExternalImageFormatInfo external = {
 		.sType = VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_EXTERNAL_IMAGE_FORMAT_INFO,
-		.pNext = is_dmabuf(route) ? &modifier : NULL,
-		.handleType = route->handle_type,
+		.pNext = has_modifier(route) ? &modifier : NULL,
+		.handleType = handle_type(route),
 	};
 	const VkPhysicalDeviceImageFormatInfo2 info = {
 		.sType = VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_IMAGE_FORMAT_INFO_2,
@@ -203,7 +266,7 @@ static const char *import_obstacle(const struct plan *plan, const struct route *
 	if (status != VK_SUCCESS || !(can & VK_EXTERNAL_MEMORY_FEATURE_IMPORTABLE_BIT))
 		return "the driver cannot import such an image";
 	if ((can & VK_EXTERNAL_MEMORY_FEATURE_DEDICATED_ONLY_BIT) &&
-	    (route->disjoint || !is_dmabuf(route)))
+	    (route->disjoint || !has_modifier(route)))
 		return "the driver needs a dedicated allocation";
 	if (plan->extent.width > limits.imageFormatProperties.maxExtent.width ||
 	    plan->extent.height > limits.imageFormatProperties.maxExtent.height)
@@ -217,7 +280,7 @@ const char *plan_obstacle(const struct plan *plan, const struct route *route)
 	VkDrmFormatModifierPropertiesEXT known;
 	VkFormatFeatureFlags features;
 
-	if (is_dmabuf(route)) {
+	if (has_modifier(route)) {
 		if (vk->no_dmabuf[0])
 			return vk->no_dmabuf;
 		if (route->modifier == DRM_FORMAT_MOD_INVALID)
@@ -228,8 +291,8 @@ const char *plan_obstacle(const struct plan *plan, const struct route *route)
 			return "the modifier has another number of planes";
 		features = known.drmFormatModifierTilingFeatures;
 	} else {
-		if (!(vk->features & DXS_VULKAN_FEATURE_HOST_POINTER))
-			return VK_EXT_EXTERNAL_MEMORY_HOST_EXTENSION_NAME " is missing";
+		if (route->kind == ROUTE_HOST_POINTER && vk->no_host_pointer)
+			return vk->no_host_pointer;
 		features = format_properties(vk, plan->format, NULL).linearTilingFeatures;
 	}
 	const char *obstacle = feature_obstacle(plan, route, features);
@@ -237,12 +300,11 @@ const char *plan_obstacle(const struct plan *plan, const struct route *route)
 }
 
 /* The driver would put chroma where it likes, unless each plane is bound by itself. */
-struct route plan_host_route(const struct plan *plan)
+struct route plan_linear_route(const struct plan *plan, enum route_kind kind)
 {
 	bool planar = format_is_planar(plan->format);
 
-	return (struct route){ VK_EXTERNAL_MEMORY_HANDLE_TYPE_HOST_ALLOCATION_BIT_EXT,
-			       DRM_FORMAT_MOD_LINEAR, planar ? 2 : 1, planar };
+	return (struct route){ kind, DRM_FORMAT_MOD_LINEAR, planar ? 2 : 1, planar };
 }
 
 dxs_result plan_refuse(const struct plan *plan, const char *no_dmabuf, const char *no_host)
@@ -266,8 +328,8 @@ dxs_result plan_create_image(const struct plan *plan, const struct route *route,
 	};
 	const VkExternalMemoryImageCreateInfo external = {
 		.sType = VK_STRUCTURE_TYPE_EXTERNAL_MEMORY_IMAGE_CREATE_INFO,
-		.pNext = is_dmabuf(route) ? &modifier : NULL,
-		.handleTypes = route->handle_type,
+		.pNext = has_modifier(route) ? &modifier : NULL,
+		.handleTypes = handle_type(route),
 	};
 	const VkImageCreateInfo info = {
 		.sType = VK_STRUCTURE_TYPE_IMAGE_CREATE_INFO,
@@ -288,46 +350,4 @@ dxs_result plan_create_image(const struct plan *plan, const struct route *route,
 		return DXS_OK;
 	*image = VK_NULL_HANDLE;
 	return report_vulkan(plan->subject, "vkCreateImage", status);
-}
-
-dxs_result dxs_vulkan_get_modifiers(struct dxs_vulkan *vulkan, const struct dxs_resource_desc *desc,
-				    const struct dxs_vulkan_image_options *options,
-				    uint64_t modifiers[DXS_VULKAN_MAX_MODIFIERS], uint32_t *count)
-{
-	VkDrmFormatModifierPropertiesEXT all[DXS_VULKAN_MAX_MODIFIERS];
-	struct dxs_resource_desc wanted;
-	struct plan plan;
-
-	if (!vulkan || !modifiers || !count)
-		return report_null();
-	*count = 0;
-	dxs_result result = struct_read(&wanted, sizeof(wanted), desc, "dxs_resource_desc");
-	if (result == DXS_OK)
-		result = plan_init(&plan, vulkan, &wanted, options, true);
-	if (result != DXS_OK)
-		return result;
-
-	const char *no_dmabuf =
-		vulkan->no_dmabuf[0] ? vulkan->no_dmabuf : "the format has no modifier";
-	uint32_t known = list_modifiers(vulkan, plan.format, all);
-	for (uint32_t i = 0; i < known; i++) {
-		const struct route route = { VK_EXTERNAL_MEMORY_HANDLE_TYPE_DMA_BUF_BIT_EXT,
-					     all[i].drmFormatModifier,
-					     all[i].drmFormatModifierPlaneCount, false };
-
-		if (route.plane_count > DXS_MAX_PLANES)
-			continue;
-		no_dmabuf = plan_obstacle(&plan, &route);
-		if (!no_dmabuf)
-			modifiers[(*count)++] = route.modifier;
-	}
-	if (*count)
-		return DXS_OK;
-
-	const struct route host = plan_host_route(&plan);
-	const char *no_host = plan_obstacle(&plan, &host);
-	if (no_host)
-		return plan_refuse(&plan, no_dmabuf, no_host);
-	modifiers[(*count)++] = host.modifier;
-	return DXS_OK;
 }

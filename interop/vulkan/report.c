@@ -22,6 +22,7 @@ static const struct {
 	ROW(VK_ERROR_OUT_OF_DEVICE_MEMORY, DXS_E_OUTOFMEMORY),
 	ROW(VK_ERROR_TOO_MANY_OBJECTS, DXS_E_OUTOFMEMORY),
 	ROW(VK_ERROR_DEVICE_LOST, DXS_ERROR_DEVICE_REMOVED),
+	ROW(VK_ERROR_UNKNOWN, DXS_E_FAIL),
 	ROW(VK_ERROR_FORMAT_NOT_SUPPORTED, DXS_ERROR_UNSUPPORTED),
 	ROW(VK_ERROR_INVALID_EXTERNAL_HANDLE, DXS_ERROR_UNSUPPORTED),
 	ROW(VK_ERROR_INVALID_DRM_FORMAT_MODIFIER_PLANE_LAYOUT_EXT, DXS_ERROR_UNSUPPORTED),
@@ -60,9 +61,11 @@ static dxs_result check_size(const void *theirs, size_t size, const char *name)
 	return DXS_OK;
 }
 
-dxs_result struct_read(void *ours, size_t size, const void *theirs, const char *name)
+dxs_result struct_read(void *ours, size_t size, size_t old_size, const void *theirs,
+		       const char *name)
 {
-	dxs_result result = check_size(theirs, size, name);
+	const size_t given = theirs && *(const uint32_t *)theirs == old_size ? old_size : size;
+	dxs_result result = check_size(theirs, given, name);
 
 	if (result != DXS_OK)
 		return result;
@@ -70,7 +73,8 @@ dxs_result struct_read(void *ours, size_t size, const void *theirs, const char *
 		if (((const char *)theirs)[i])
 			return report_invalid("the %s sets members that this version lacks", name);
 	}
-	memcpy(ours, theirs, size);
+	memset(ours, 0, size);
+	memcpy(ours, theirs, given);
 	*(uint32_t *)ours = size;
 	return DXS_OK;
 }

@@ -15,6 +15,15 @@
 dxs_result report_vulkan(const char *subject, const char *call, VkResult result);
 dxs_result report_errno(const char *subject, const char *call);
 
-/* Copy a struct that starts with its size from and to the caller, who may have a newer header. */
-dxs_result struct_read(void *ours, size_t size, const void *theirs, const char *name);
+/*
+ * Copy a struct that starts with its size from and to the caller, who may have a newer header.
+ * old_size is its size in release 1.0; the members added since then are read as zeros.
+ */
+dxs_result struct_read(void *ours, size_t size, size_t old_size, const void *theirs,
+		       const char *name);
 dxs_result struct_write(void *theirs, const void *ours, size_t size, const char *name);
+
+#define STRUCT_READ(type, ours, theirs)                                                            \
+	struct_read(ours, sizeof(struct type), sizeof(struct type), theirs, #type)
+#define STRUCT_READ_GROWN(type, first_added, ours, theirs)                                         \
+	struct_read(ours, sizeof(struct type), offsetof(struct type, first_added), theirs, #type)

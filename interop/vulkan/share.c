@@ -103,16 +103,18 @@ static dxs_result adopt(struct dxs_vulkan_image *image, const struct dxs_vulkan_
 	const VkImageCreateInfo *info = source->create_info;
 
 	image->borrowed = true;
+	image->is_dmabuf = true;
+	image->writes = info->usage & WRITING_USAGE;
 	image->info = (struct dxs_vulkan_image_info){
 		.features = image->vk->features & ~DXS_VULKAN_FEATURE_HOST_POINTER,
 		.image = source->image,
 		.format = info->format,
 		.usage = info->usage,
 		.extent = { info->extent.width, info->extent.height },
-		.swizzle = format_swizzle(format),
+		.swizzle = format_swizzle(format, info->format),
 	};
 
-	dxs_result result = transfer_out(&image->transfers, source->image, source->layout, NULL);
+	dxs_result result = transfer_out(&image->transfers, source->image, source->layout, false);
 	return result == DXS_OK ? transfer_out_wait(&image->transfers) : result;
 }
 
@@ -129,9 +131,9 @@ dxs_result dxs_vulkan_image_share(struct dxs_vulkan *vulkan, struct dxs_device *
 		return report_null();
 	*resource = NULL;
 	*image = NULL;
-	dxs_result result = struct_read(&wanted, sizeof(wanted), desc, "dxs_resource_desc");
+	dxs_result result = STRUCT_READ(dxs_resource_desc, &wanted, desc);
 	if (result == DXS_OK)
-		result = struct_read(&source, sizeof(source), exportable, "dxs_vulkan_exportable");
+		result = STRUCT_READ(dxs_vulkan_exportable, &source, exportable);
 	if (result == DXS_OK)
 		result = check_image(vulkan, &source, &wanted);
 	if (result == DXS_OK)

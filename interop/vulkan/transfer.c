@@ -1,36 +1,24 @@
 /* SPDX-License-Identifier: MIT */
 #include "interop/vulkan/transfer.h"
+#include "interop/vulkan/queue.h"
 
 #include <fcntl.h>
 #include <unistd.h>
 
 #define ANY_ACCESS (VK_ACCESS_MEMORY_READ_BIT | VK_ACCESS_MEMORY_WRITE_BIT)
 
-static dxs_result check(const struct dxs_vulkan *vk, const char *call, VkResult status)
-{
-	return status == VK_SUCCESS ? DXS_OK : report_vulkan(vk->name, call, status);
-}
-
-#define CALL(vk, function, ...) check(vk, "vk" #function, (vk)->function(__VA_ARGS__))
-
 static dxs_result init_one(const struct transfers *transfers, struct transfer *transfer)
 {
 	const struct dxs_vulkan *vk = transfers->vk;
-	const VkFenceCreateInfo fence_info = { .sType = VK_STRUCTURE_TYPE_FENCE_CREATE_INFO };
 	const VkCommandBufferAllocateInfo commands_info = {
 		.sType = VK_STRUCTURE_TYPE_COMMAND_BUFFER_ALLOCATE_INFO,
 		.commandPool = transfers->pool,
 		.commandBufferCount = 1,
 	};
-	VkFence fence;
 
 	dxs_result result =
 		CALL(vk, AllocateCommandBuffers, vk->device, &commands_info, &transfer->commands);
-	if (result == DXS_OK)
-		result = CALL(vk, CreateFence, vk->device, &fence_info, NULL, &fence);
-	if (result == DXS_OK)
-		transfer->fence = fence;
-	return result;
+	return result == DXS_OK ? make_fence(vk, &transfer->fence) : result;
 }
 
 dxs_result transfers_init(struct transfers *transfers, struct dxs_vulkan *vk)
@@ -66,11 +54,7 @@ static VkResult wait_for(const struct dxs_vulkan *vk, const struct trip *trips, 
 		if (trips[i].out.pending)
 			fences[count++] = trips[i].out.fence;
 	}
-	if (!count)
-		return VK_SUCCESS;
-	return vk->WaitForFences(vk->device, count, fences, VK_TRUE,
-				 timeout_ms == DXS_INFINITE ? UINT64_MAX
-							    : timeout_ms * UINT64_C(1000000));
+	return count ? queue_wait(vk, count, fences, timeout_ms) : VK_SUCCESS;
 }
 
 static void finish_one(const struct dxs_vulkan *vk, const struct transfer *transfer)
@@ -129,7 +113,7 @@ dxs_result transfers_reserve(struct transfers *transfers, uint32_t timeout_ms)
 		return dxs_report(DXS_FAULT_SYSTEM, DXS_WAIT_TIMEOUT,
 				  "%s is %d acquires behind with an image", vk->name,
 				  TRIPS_IN_FLIGHT);
-	dxs_result result = check(vk, "vkWaitForFences", status);
+	dxs_result result = check_status(vk, "vkWaitForFences", status);
 	if (result == DXS_OK)
 		result = recycle(vk, &trip->in);
 	if (result == DXS_OK)
@@ -198,25 +182,10 @@ static dxs_result record(const struct dxs_vulkan *vk, VkCommandBuffer commands, 
 	return CALL(vk, EndCommandBuffer, commands);
 }
 
-static dxs_result make_semaphore(const struct dxs_vulkan *vk, const void *extension,
-				 struct transfer *transfer)
-{
-	const VkSemaphoreCreateInfo info = {
-		.sType = VK_STRUCTURE_TYPE_SEMAPHORE_CREATE_INFO,
-		.pNext = extension,
-	};
-	VkSemaphore semaphore;
-
-	dxs_result result = CALL(vk, CreateSemaphore, vk->device, &info, NULL, &semaphore);
-	if (result == DXS_OK)
-		transfer->semaphore = semaphore;
-	return result;
-}
-
 static dxs_result import_sync_file(const struct dxs_vulkan *vk, struct transfer *transfer,
 				   int sync_file)
 {
-	dxs_result result = make_semaphore(vk, NULL, transfer);
+	dxs_result result = make_semaphore(vk, false, &transfer->semaphore);
 	if (result != DXS_OK)
 		return result;
 
@@ -252,13 +221,10 @@ static dxs_result submit(const struct transfers *transfers, struct transfer *tra
 	};
 
 	dxs_result result = record(vk, transfer->commands, image, layout, inward);
-	if (result != DXS_OK)
-		return result;
-	pthread_mutex_lock(&vk->queue_lock);
-	VkResult status = vk->QueueSubmit(vk->queue, 1, &info, transfer->fence);
-	pthread_mutex_unlock(&vk->queue_lock);
-	transfer->pending = status == VK_SUCCESS;
-	return check(vk, "vkQueueSubmit", status);
+	if (result == DXS_OK)
+		result = queue_submit(vk, &info, transfer->fence);
+	transfer->pending = result == DXS_OK;
+	return result;
 }
 
 dxs_result transfer_in(struct transfers *transfers, VkImage image, VkImageLayout layout,
@@ -275,41 +241,30 @@ dxs_result transfer_in(struct transfers *transfers, VkImage image, VkImageLayout
 }
 
 dxs_result transfer_out(struct transfers *transfers, VkImage image, VkImageLayout layout,
-			int *sync_file)
+			bool exportable)
 {
 	const struct dxs_vulkan *vk = transfers->vk;
 	struct transfer *out = &transfers->trips[transfers->current].out;
-	const VkExportSemaphoreCreateInfo exportable = {
-		.sType = VK_STRUCTURE_TYPE_EXPORT_SEMAPHORE_CREATE_INFO,
-		.handleTypes = VK_EXTERNAL_SEMAPHORE_HANDLE_TYPE_SYNC_FD_BIT,
-	};
-	dxs_result result = sync_file ? make_semaphore(vk, &exportable, out) : DXS_OK;
+	dxs_result result = exportable ? make_semaphore(vk, true, &out->semaphore) : DXS_OK;
 
 	if (result == DXS_OK)
 		result = submit(transfers, out, image, layout, false);
-	if (result != DXS_OK) {
+	if (result != DXS_OK)
 		drop_semaphore(vk, out);
-		return result;
-	}
-	if (sync_file) {
-		const VkSemaphoreGetFdInfoKHR info = {
-			.sType = VK_STRUCTURE_TYPE_SEMAPHORE_GET_FD_INFO_KHR,
-			.semaphore = out->semaphore,
-			.handleType = VK_EXTERNAL_SEMAPHORE_HANDLE_TYPE_SYNC_FD_BIT,
-		};
+	return result;
+}
 
-		if (vk->GetSemaphoreFdKHR(vk->device, &info, sync_file) != VK_SUCCESS)
-			*sync_file = -1;
-		else if (*sync_file >= 0) /* Vulkan does not promise this */
-			fcntl(*sync_file, F_SETFD, FD_CLOEXEC);
-	}
-	return DXS_OK;
+bool transfer_out_export(struct transfers *transfers, int *sync_file)
+{
+	VkSemaphore semaphore = transfers->trips[transfers->current].out.semaphore;
+
+	return semaphore && export_semaphore(transfers->vk, semaphore, sync_file);
 }
 
 dxs_result transfer_out_wait(struct transfers *transfers)
 {
 	const struct dxs_vulkan *vk = transfers->vk;
 
-	return check(vk, "vkWaitForFences",
-		     wait_for(vk, &transfers->trips[transfers->current], 1, vk->timeout_ms));
+	return check_status(vk, "vkWaitForFences",
+			    wait_for(vk, &transfers->trips[transfers->current], 1, vk->timeout_ms));
 }

@@ -38,7 +38,8 @@ dxs_result transfers_reserve(struct transfers *transfers, uint32_t timeout_ms);
 /* The queue first waits for sync_file, unless that is -1. */
 dxs_result transfer_in(struct transfers *transfers, VkImage image, VkImageLayout layout,
 		       int sync_file);
-/* With sync_file, which may be NULL, tries to get a fence: -1 means that the caller must wait. */
 dxs_result transfer_out(struct transfers *transfers, VkImage image, VkImageLayout layout,
-			int *sync_file);
+			bool exportable);
+/* Once after each exportable transfer_out(). False if the caller has to wait for it instead. */
+bool transfer_out_export(struct transfers *transfers, int *sync_file);
 dxs_result transfer_out_wait(struct transfers *transfers);

@@ -1,5 +1,6 @@
 /* SPDX-License-Identifier: MIT */
 #include "tests/vulkan/gpu.h"
+#include "tests/drivers/rig.h"
 
 #include <dlfcn.h>
 #include <stdio.h>
@@ -28,7 +29,8 @@ static size_t hook_count;
 /* Loading these takes seconds in the VM. Do it once, before the tests fork. */
 __attribute__((constructor)) static void preload(void)
 {
-	dlopen("libvulkan_lvp.so", RTLD_NOW);
+	if (!rig())
+		dlopen("libvulkan_lvp.so", RTLD_NOW);
 	dlopen("libVkLayer_khronos_validation.so", RTLD_NOW);
 }
 
@@ -126,7 +128,8 @@ static void start_instance(void)
 	assert_vk(vkEnumeratePhysicalDevices(gpu.options.instance, &count,
 					     &gpu.options.physical_device));
 	vkGetPhysicalDeviceProperties(gpu.options.physical_device, &properties);
-	ck_assert_ptr_nonnull(strstr(properties.deviceName, "llvmpipe"));
+	ck_assert_msg(!strstr(properties.deviceName, "llvmpipe") == !!rig(), "the device is %s",
+		      properties.deviceName);
 }
 
 static void start_device(const char *without)
@@ -158,7 +161,7 @@ static void start_device(const char *without)
 	gpu.options.extension_count = kept;
 }
 
-/* Silence proves nothing unless a mistake would break it. Lavapipe ignores this one. */
+/* Silence proves nothing unless a mistake would break it. Drivers ignore this one. */
 static void prove_validation(void)
 {
 	const VkFenceCreateInfo wrong = { VK_STRUCTURE_TYPE_FENCE_CREATE_INFO, NULL, 0x100 };
@@ -173,11 +176,14 @@ static void prove_validation(void)
 
 static VkDeviceMemory allocate(VkDeviceSize size, const void *extension)
 {
-	/* Lavapipe has one memory type, which is host-coherent. */
-	const VkMemoryAllocateInfo info = { VK_STRUCTURE_TYPE_MEMORY_ALLOCATE_INFO, extension, size,
-					    0 };
+	VkMemoryAllocateInfo info = { VK_STRUCTURE_TYPE_MEMORY_ALLOCATE_INFO, extension, size, 0 };
+	VkPhysicalDeviceMemoryProperties all;
 	VkDeviceMemory memory;
 
+	vkGetPhysicalDeviceMemoryProperties(gpu.options.physical_device, &all);
+	while (!(all.memoryTypes[info.memoryTypeIndex].propertyFlags &
+		 VK_MEMORY_PROPERTY_HOST_COHERENT_BIT))
+		info.memoryTypeIndex++;
 	assert_vk(vkAllocateMemory(gpu.device, &info, NULL, &memory));
 	return memory;
 }
@@ -299,6 +305,23 @@ VkImageCreateInfo gpu_image_info(uint32_t width, uint32_t height)
 		.samples = VK_SAMPLE_COUNT_1_BIT,
 		.usage = VK_IMAGE_USAGE_TRANSFER_SRC_BIT | VK_IMAGE_USAGE_TRANSFER_DST_BIT,
 	};
+}
+
+void gpu_change_layout(VkImage image, VkImageLayout from, VkImageLayout to)
+{
+	const VkPipelineStageFlags all = VK_PIPELINE_STAGE_ALL_COMMANDS_BIT;
+	const VkImageMemoryBarrier barrier = {
+		.sType = VK_STRUCTURE_TYPE_IMAGE_MEMORY_BARRIER,
+		.srcAccessMask = VK_ACCESS_MEMORY_WRITE_BIT,
+		.dstAccessMask = VK_ACCESS_MEMORY_READ_BIT | VK_ACCESS_MEMORY_WRITE_BIT,
+		.oldLayout = from,
+		.newLayout = to,
+		.image = image,
+		.subresourceRange = { VK_IMAGE_ASPECT_COLOR_BIT, 0, 1, 0, 1 },
+	};
+
+	vkCmdPipelineBarrier(gpu_record(), all, all, 0, 0, NULL, 0, NULL, 1, &barrier);
+	gpu_submit();
 }
 
 VkDeviceMemory gpu_bind(VkImage image, const void *extension, VkDeviceSize offset)

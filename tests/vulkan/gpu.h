@@ -1,6 +1,7 @@
 /* SPDX-License-Identifier: MIT */
 /*
- * Lavapipe under the validation layers, one device to a process.
+ * Lavapipe, or the driver that tests/drivers/run chose, under the validation layers. There is one
+ * device to a process.
  *
  * $DXS_TEST_VULKAN says what the driver is expected to do: "dmabuf" for dma-bufs, modifiers and
  * sync-fd semaphores, and anything else for host pointers only.
@@ -47,5 +48,7 @@ VkFence gpu_download(VkImage image, VkImageLayout layout, uint32_t width, uint32
 
 /* One level and layer for transfers, with whatever else the caller then sets. */
 VkImageCreateInfo gpu_image_info(uint32_t width, uint32_t height);
+/* For an image of the test's own. */
+void gpu_change_layout(VkImage image, VkImageLayout from, VkImageLayout to);
 /* Binds the image that far into new memory. extension is the allocation's pNext. */
 VkDeviceMemory gpu_bind(VkImage image, const void *extension, VkDeviceSize offset);

@@ -123,6 +123,8 @@ static VkResult allocate(VkDevice device, const VkMemoryAllocateInfo *info,
 		find(info, VK_STRUCTURE_TYPE_IMPORT_MEMORY_FD_INFO_KHR);
 	const VkMemoryAllocateInfo plain = { .sType = info->sType, .allocationSize = 64 };
 
+	if (!import) /* a host pointer */
+		return VK_ERROR_UNKNOWN;
 	seen.buffers[seen.imports++] = inode(import->fd);
 	seen.type = info->memoryTypeIndex;
 	seen.dedicated |= find(info, VK_STRUCTURE_TYPE_MEMORY_DEDICATED_ALLOCATE_INFO) != NULL;

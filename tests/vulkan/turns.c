@@ -206,6 +206,28 @@ TEST_DMABUF(a_release_passes_on_its_fence_without_waiting, NEEDS_VGEM)
 	gpu_stop();
 }
 
+TEST_DMABUF(implicit_fences_travel_on_the_buffer, NEEDS_VGEM)
+{
+	struct dxs_mapping map = { .struct_size = sizeof(map) };
+
+	HOOK(vkGetSemaphoreFdKHR, export_pending);
+	gpu_start(NULL);
+	struct shared shared = shared_default();
+	assert_ok(dxs_vulkan_image_begin(shared.image, DXS_SYNC_IMPLICIT, GENERAL, PATIENCE_MS));
+	slow_gpu = vgem_fence_create();
+	assert_ok(dxs_vulkan_image_end_implicit(shared.image, GENERAL));
+	assert_result(dxs_resource_map(shared.resource, 0, DXS_ACCESS_READ, 0, &map),
+		      DXS_ERROR_WAS_STILL_DRAWING);
+
+	assert_ok(dxs_vulkan_image_begin(shared.image, DXS_SYNC_IMPLICIT, GENERAL, 0));
+	VkFence read = gpu_download(shared.info.image, GENERAL, 64, 48);
+	ck_assert_int_eq(vkWaitForFences(gpu.device, 1, &read, VK_TRUE, 300000000), VK_TIMEOUT);
+	vgem_fence_signal(&slow_gpu);
+	gpu_wait();
+	shared_finish(&shared);
+	gpu_stop();
+}
+
 TEST(descriptors_stay_flat, NEEDS_NOTHING)
 {
 	int descriptors = 0;
