@@ -68,3 +68,4 @@ tests_vulkan_lavapipe_shim_la_LDFLAGS = -module -avoid-version -rpath $(libdir)
 endif
 endif
 EXTRA_DIST += tests/vulkan/guest
+include tests/drivers/build.mk
