@@ -1,6 +1,6 @@
 include interop/direct3d/build.mk
 
-EXTRA_DIST += interop/com/dxshare-com.map docs/porting.md tests/com/tidy-flags
+EXTRA_DIST += interop/com/dxshare-com.map tests/com/tidy-flags
 
 if BUILD_COM
 lib_LTLIBRARIES += libdxshare-com.la
@@ -80,9 +80,9 @@ tests_com_test_porting_LDADD = libdxshare-com.la libdxshare-vulkan.la $(SUITE_LI
 tests_com_test_porting_LDFLAGS = $(SUITE_LINK)
 $(tests_com_test_porting_OBJECTS): tests/com/d3d/windows.h tests/com/porting.inc
 
-tests/com/porting.inc: docs/porting.md
+tests/com/porting.inc: docs/com.md
 	$(AM_V_GEN)$(MKDIR_P) $(@D) && \
-		$(SED) -n '/^```cpp$$/,/^```$$/{/^```/!p;}' $(top_srcdir)/docs/porting.md >$@
+		$(SED) -n '/^```cpp$$/,/^```$$/{/^```/!p;}' $(top_srcdir)/docs/com.md >$@
 CLEANFILES += tests/com/porting.inc
 endif
 endif

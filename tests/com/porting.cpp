@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: MIT */
-/* Runs the code of docs/porting.md against a consumer that uses the plain C API. */
+/* Runs the code of docs/com.md against a consumer that uses the plain C API. */
 #include "tests/com/port.h"
 
 #include "tests/com/porting.inc"

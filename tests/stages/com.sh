@@ -1,5 +1,5 @@
 #!/bin/bash
-# libdxshare-com through Direct3D's own headers, and the program in docs/porting.md.
+# libdxshare-com through Direct3D's own headers, and the program in docs/com.md.
 # packages: mingw-w64-common directx-headers-dev mesa-vulkan-drivers vulkan-validationlayers
 # packages: qemu-system-x86 busybox-static cpio kmod xz-utils libgl1-mesa-dri
 set -euo pipefail
