@@ -117,6 +117,13 @@ DXS_API dxs_result dxs_d3d9_create_resource(struct dxs_device *device,
 					    dxs_handle *shared_handle,
 					    struct dxs_resource **resource);
 
+/* The same. A new resource is laid out as by dxs_resource_create_with_layout(). */
+DXS_API dxs_result dxs_d3d9_create_resource_with_layout(struct dxs_device *device,
+							const struct dxs_d3d9_desc *desc,
+							const struct dxs_layout_options *layout,
+							dxs_handle *shared_handle,
+							struct dxs_resource **resource);
+
 #ifdef __cplusplus
 }
 #endif

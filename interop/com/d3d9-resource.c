@@ -57,7 +57,7 @@ static dxs_result create(struct com_face *self, struct dxs_d3d9_desc desc, void 
 
 	NEED(out, DXS_D3D9_INVALIDCALL, "the resource output");
 	*out = NULL;
-	TRY(d3d9_create(self->object->device->core, &desc, shared, &core));
+	TRY(d3d9_create(self->object->device->core, &desc, NULL, shared, &core));
 	TRY(wrap(self->object, core, &desc, out));
 	d3d9_store_handle(core, shared);
 	return DXS_OK;

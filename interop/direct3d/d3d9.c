@@ -113,7 +113,8 @@ static dxs_result check(const struct dxs_d3d9_desc *desc)
 }
 
 dxs_result d3d9_create(struct dxs_device *device, const struct dxs_d3d9_desc *desc,
-		       void *const *shared, struct dxs_resource **out)
+		       const struct dxs_layout_options *layout, void *const *shared,
+		       struct dxs_resource **out)
 {
 	dxs_handle handle = 0;
 
@@ -126,7 +127,8 @@ dxs_result d3d9_create(struct dxs_device *device, const struct dxs_d3d9_desc *de
 	} else if (shared) {
 		TRY(d3d_handle_read(*shared, DXS_E_INVALIDARG, &handle));
 	}
-	return dxs_d3d9_create_resource(device, desc, shared ? &handle : NULL, out);
+	return dxs_d3d9_create_resource_with_layout(device, desc, layout, shared ? &handle : NULL,
+						    out);
 }
 
 void d3d9_store_handle(struct dxs_resource *resource, void **shared)

@@ -22,10 +22,11 @@ struct dxs_d3d9_desc d3d9_plain_desc(uint32_t width, uint32_t height, uint32_t f
 
 /*
  * Creates or opens, as shared, the call's pSharedHandle, says. It is only read: once nothing more
- * can fail, the caller passes it to d3d9_store_handle().
+ * can fail, the caller passes it to d3d9_store_handle(). layout may be NULL.
  */
 dxs_result d3d9_create(struct dxs_device *device, const struct dxs_d3d9_desc *desc,
-		       void *const *shared, struct dxs_resource **out);
+		       const struct dxs_layout_options *layout, void *const *shared,
+		       struct dxs_resource **out);
 void d3d9_store_handle(struct dxs_resource *resource, void **shared);
 
 /* Direct3D 9 has one result for nearly every mistake. */

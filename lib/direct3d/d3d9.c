@@ -181,12 +181,21 @@ static dxs_result open_shared(struct dxs_device *device, const struct descriptio
 	return result;
 }
 
-static dxs_result create(struct dxs_device *device, const struct description *description,
-			 uint32_t samples, dxs_handle *handle, struct dxs_resource **resource)
+static dxs_result create(struct dxs_device *device, struct description *description,
+			 const struct dxs_layout_options *given, uint32_t samples,
+			 dxs_handle *handle, struct dxs_resource **resource)
 {
+	struct dxs_layout_options layout;
+
+	TRY(SIZED_READ(dxs_layout_options, &layout, given));
+	if (layout.reserved || (layout.modifier_count && !layout.modifiers))
+		return fail(DXS_E_INVALIDARG,
+			    "the layout's reserved member is set, or its modifiers are NULL");
 	TRY(shape_check_in_d3d9(&description->shape, samples,
 				!handle || device_is_extended(device)));
-	TRY(resource_create(device, description, (struct modifier_list){ NULL, 0 }, NULL,
+	description->storage.planes[0].stride = layout.row_pitch;
+	TRY(resource_create(device, description,
+			    (struct modifier_list){ layout.modifiers, layout.modifier_count }, NULL,
 			    resource));
 
 	const dxs_result result =
@@ -198,8 +207,11 @@ static dxs_result create(struct dxs_device *device, const struct description *de
 	return result;
 }
 
-dxs_result dxs_d3d9_create_resource(struct dxs_device *device, const struct dxs_d3d9_desc *desc,
-				    dxs_handle *shared_handle, struct dxs_resource **resource)
+dxs_result dxs_d3d9_create_resource_with_layout(struct dxs_device *device,
+						const struct dxs_d3d9_desc *desc,
+						const struct dxs_layout_options *layout,
+						dxs_handle *shared_handle,
+						struct dxs_resource **resource)
 {
 	NOT_CANCELLABLE;
 	struct description description;
@@ -220,6 +232,13 @@ dxs_result dxs_d3d9_create_resource(struct dxs_device *device, const struct dxs_
 		TRY(shape_check_in_d3d9(&description.shape, samples, true));
 		return open_shared(device, &description, *shared_handle, resource);
 	}
-	const dxs_result result = create(device, &description, samples, shared_handle, resource);
+	const dxs_result result =
+		create(device, &description, layout, samples, shared_handle, resource);
 	return result == DXS_E_INVALIDARG ? DXS_D3D9_INVALIDCALL : result;
+}
+
+dxs_result dxs_d3d9_create_resource(struct dxs_device *device, const struct dxs_d3d9_desc *desc,
+				    dxs_handle *shared_handle, struct dxs_resource **resource)
+{
+	return dxs_d3d9_create_resource_with_layout(device, desc, NULL, shared_handle, resource);
 }

@@ -136,6 +136,30 @@ TEST(direct3d_9_formats_are_translated, NEEDS_NOTHING)
 	ck_assert_uint_eq(dxs_format_from_d3d9(20), DXS_FORMAT_UNKNOWN);
 }
 
+TEST(a_direct3d_9_texture_takes_a_row_pitch, NEEDS_NOTHING)
+{
+	const struct dxs_device_options memfd = { .struct_size = sizeof(memfd),
+						  .backend = DXS_BACKEND_MEMFD };
+	const struct dxs_d3d9_desc desc = { .struct_size = sizeof(desc),
+					    .width = 800,
+					    .height = 4,
+					    .levels = 1,
+					    .format = DXS_D3D9_FORMAT_A8R8G8B8 };
+	struct dxs_layout_options layout = { .struct_size = sizeof(layout), .row_pitch = 3200 };
+	SCOPED(device) struct dxs_device *device = NULL;
+	SCOPED(resource) struct dxs_resource *made = NULL, *opened = NULL;
+	struct dxs_resource *none;
+	dxs_handle handle = 0;
+
+	assert_ok(dxs_device_create(&memfd, &device));
+	assert_ok(dxs_d3d9_create_resource_with_layout(device, &desc, &layout, &handle, &made));
+	assert_ok(dxs_d3d9_create_resource(device, &desc, &handle, &opened));
+	ck_assert_uint_eq(layout_of(opened, 0).planes[0].row_pitch, 3200);
+	layout.modifier_count = 1;
+	assert_error(dxs_d3d9_create_resource_with_layout(device, &desc, &layout, NULL, &none),
+		     DXS_D3D9_INVALIDCALL, "modifiers");
+}
+
 TEST(variants_share_a_fourcc_only_if_they_mean_the_same, NEEDS_NOTHING)
 {
 	ck_assert_uint_eq(dxs_format_to_fourcc(DXS_FORMAT_R8G8B8A8_UNORM_SRGB),
