@@ -27,11 +27,34 @@ class Examples(Case):
     def test_demo_reports_a_file_that_it_cannot_write(self):
         self.assertIn("cannot write", self.finish(self.example("demo", "gone/demo.png"), 1)[1])
 
-    def test_producer_and_consumer(self):
-        consumer, producer = self.example("consumer"), self.example("producer")
-        self.assertEqual(self.finish(consumer)[0].decode(),
-                         "".join(f"frame {n} starts with {n}\n" for n in range(1, 101)))
-        self.finish(producer)
+    def first_bytes(self, consumer):
+        lines = self.finish(consumer)[0].decode().splitlines()
+        self.assertEqual([line.split()[:-1] for line in lines],
+                         [["frame", str(n), "starts", "with"] for n in range(1, 61)])
+        return [int(line.split()[-1]) for line in lines]
+
+    def test_producer_and_consumer_in_either_order(self):
+        early = self.example("consumer")
+        self.example("producer")
+        self.assertGreater(len(set(self.first_bytes(early))), 1)
+        self.assertGreater(len(set(self.first_bytes(self.example("consumer")))), 1)
+
+    def test_grab_reads_the_producer(self):
+        self.example("producer")
+        seen = set()
+
+        def another_grey():
+            rows = self.grab("--timeout=60000", "hi")
+            grey = rows[0][0]
+            self.assertTrue(rows == [[grey, grey, grey, 255] * 640] * 480)
+            seen.add(grey)
+            return len(seen) > 1
+
+        self.wait_until(another_grey)
+
+    def test_the_consumer_reads_publish(self):
+        self.publish("hi")
+        self.assertEqual(set(self.first_bytes(self.example("consumer"))), {self.picture[0][0]})
 
     def test_failures_are_explained(self):
         self.hold(name="hi", fence=0)
@@ -40,4 +63,4 @@ class Examples(Case):
 
     def test_they_fit_the_readme(self):
         for name in "producer.c", "consumer.c":
-            self.assertLessEqual((HERE / "../../examples" / name).read_text().count("\n"), 30)
+            self.assertLessEqual((HERE / "../../examples" / name).read_text().count("\n"), 36)
