@@ -11,6 +11,7 @@ tools_dxshare_CPPFLAGS = $(AM_CPPFLAGS) $(TOOL_CFLAGS)
 tools_dxshare_CFLAGS = $(AM_CFLAGS) -Wno-missing-field-initializers
 tools_dxshare_LDADD = libdxshare.la $(TOOL_LIBS) -ldl -lm
 tools_dxshare_SOURCES = \
+	tools/card.c tools/card.h \
 	tools/cli.c tools/cli.h \
 	tools/commands.h \
 	tools/deadline.h \
@@ -31,7 +32,9 @@ tools_dxshare_SOURCES = \
 	tools/likeness.c tools/likeness.h \
 	tools/list.c \
 	tools/main.c \
+	tools/offer.c tools/offer.h \
 	tools/output.c tools/output.h \
+	tools/pattern.c \
 	tools/publish.c \
 	tools/source.c tools/source.h \
 	tools/survey.c tools/survey.h \

@@ -7,6 +7,7 @@ int command_info(int argc, char **argv);
 int command_doctor(int argc, char **argv);
 int command_list(int argc, char **argv);
 int command_publish(int argc, char **argv);
+int command_pattern(int argc, char **argv);
 int command_grab(int argc, char **argv);
 int command_view(int argc, char **argv);
 

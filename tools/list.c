@@ -24,9 +24,23 @@ static const char *const dimensions[] = {
 	[DXS_DIMENSION_TEXTURE3D] = "texture3d",
 };
 
+static const char *const alpha_modes[] = {
+	[DXS_ALPHA_MODE_UNSPECIFIED] = "unspecified",
+	[DXS_ALPHA_MODE_PREMULTIPLIED] = "premultiplied",
+	[DXS_ALPHA_MODE_STRAIGHT] = "straight",
+	[DXS_ALPHA_MODE_IGNORE] = "ignore",
+};
+
+static const char *type_of(const struct survey_entry *entry)
+{
+	if (entry->type == DXS_OBJECT_SWAPCHAIN)
+		return "swapchain";
+	return entry->type == DXS_OBJECT_FENCE ? "fence" : "resource";
+}
+
 static const char *error_of(const struct survey_entry *entry)
 {
-	return entry->error ? entry->error : "there was no time left to ask its holder";
+	return entry->error ? entry->error : "there was no time left to ask its publisher";
 }
 
 static void print_json_resource(const struct survey_entry *entry)
@@ -44,6 +58,22 @@ static void print_json_resource(const struct survey_entry *entry)
 		printf(", \"key\": %" PRIu64, entry->value);
 }
 
+static void print_json_swapchain(const struct survey_entry *entry)
+{
+	const struct dxs_frame *frame = &entry->frame;
+
+	printf(", \"process\": %u, \"frame\": %" PRIu64, entry->process, frame->number);
+	if (!frame->number)
+		return;
+	printf(", \"width\": %u, \"height\": %u, \"format\": \"%s\", \"backend\": \"%s\""
+	       ", \"modifier\": \"0x%016" PRIx64 "\", \"alpha_mode\": \"%s\", \"color_space\": %u"
+	       ", \"flipped\": %s",
+	       frame->width, frame->height, dxs_format_name(frame->format),
+	       dxs_backend_name(entry->info.backend), entry->info.modifier,
+	       alpha_modes[frame->alpha_mode <= DXS_ALPHA_MODE_IGNORE ? frame->alpha_mode : 0],
+	       frame->color_space, frame->flags & DXS_FRAME_FLIPPED ? "true" : "false");
+}
+
 static void print_json(const struct survey *survey)
 {
 	putchar('[');
@@ -53,12 +83,13 @@ static void print_json(const struct survey *survey)
 		printf("%s\n  {\"name\": ", i ? "," : "");
 		cli_print_text(entry->name, true);
 		printf(", \"legacy\": %s, \"type\": \"%s\", \"owner\": %u",
-		       entry->legacy ? "true" : "false", entry->is_fence ? "fence" : "resource",
-		       entry->owner);
+		       entry->legacy ? "true" : "false", type_of(entry), entry->owner);
 		if (!entry->answered) {
 			fputs(", \"error\": ", stdout);
 			cli_print_text(error_of(entry), true);
-		} else if (entry->is_fence) {
+		} else if (entry->type == DXS_OBJECT_SWAPCHAIN) {
+			print_json_swapchain(entry);
+		} else if (entry->type == DXS_OBJECT_FENCE) {
 			printf(", \"value\": %" PRIu64, entry->value);
 		} else {
 			print_json_resource(entry);
@@ -78,25 +109,51 @@ static void format_size(const struct dxs_resource_desc *desc, char *text, size_t
 		snprintf(text, size, "%u", desc->width);
 }
 
+/* A look-up can be slow, and most lines have the same owner as the one before. */
+static const char *user_name(uint32_t id)
+{
+	static char name[64];
+	static uint32_t known;
+
+	if (!*name || id != known) {
+		const struct passwd *user = getpwuid(id);
+
+		if (user)
+			snprintf(name, sizeof(name), "%s", user->pw_name);
+		else
+			snprintf(name, sizeof(name), "%u", id);
+		known = id;
+	}
+	return name;
+}
+
+static void format_state(const struct survey_entry *entry, char *text, size_t size)
+{
+	if (!entry->answered)
+		snprintf(text, size, "unavailable");
+	else if (entry->type == DXS_OBJECT_SWAPCHAIN)
+		snprintf(text, size, "%s", type_of(entry));
+	else if (entry->type == DXS_OBJECT_FENCE)
+		snprintf(text, size, "value=%" PRIu64, entry->value);
+	else if (entry->mutex == DXS_MUTEX_FREE)
+		snprintf(text, size, "free,key=%" PRIu64, entry->value);
+	else
+		snprintf(text, size, "%s", mutex_states[entry->mutex]);
+}
+
 static void print_row(const struct survey_entry *entry)
 {
-	const struct passwd *user = getpwuid(entry->owner);
-	const char *format = entry->is_fence ? "fence" : "-", *backend = "-";
-	char size[40] = "-", state[40] = "unavailable", uid[16];
+	const char *format = entry->type == DXS_OBJECT_RESOURCE ? "-" : type_of(entry);
+	const char *backend = "-";
+	char size[40] = "-", state[40];
 
-	snprintf(uid, sizeof(uid), "%u", entry->owner);
-	if (entry->answered && entry->is_fence) {
-		snprintf(state, sizeof(state), "value=%" PRIu64, entry->value);
-	} else if (entry->answered) {
+	if (entry->desc.width) {
 		format_size(&entry->desc, size, sizeof(size));
 		format = entry->desc.format ? dxs_format_name(entry->desc.format) : "buffer";
 		backend = dxs_backend_name(entry->info.backend);
-		if (entry->mutex == DXS_MUTEX_FREE)
-			snprintf(state, sizeof(state), "free,key=%" PRIu64, entry->value);
-		else
-			snprintf(state, sizeof(state), "%s", mutex_states[entry->mutex]);
 	}
-	printf(COLUMNS, size, format, backend, user ? user->pw_name : uid, state);
+	format_state(entry, state, sizeof(state));
+	printf(COLUMNS, size, format, backend, user_name(entry->owner), state);
 }
 
 static void print_lines(const struct survey *survey, bool names_only)
@@ -112,7 +169,7 @@ static void print_lines(const struct survey *survey, bool names_only)
 	fflush(stdout);
 	for (size_t i = 0; !names_only && i < survey->count; i++) {
 		if (survey->entries[i].error)
-			cli_fail("%s", survey->entries[i].error);
+			cli_warn("%s", survey->entries[i].error);
 	}
 }
 
@@ -144,7 +201,7 @@ int command_list(int argc, char **argv)
 
 	int status = survey_init(&survey, device);
 	if (status == EXIT_SUCCESS && !names_only)
-		status = survey_ask_holders(&survey, device);
+		status = survey_ask_publishers(&survey, device);
 	if (status == EXIT_SUCCESS) {
 		if (json)
 			print_json(&survey);
@@ -152,6 +209,13 @@ int command_list(int argc, char **argv)
 			print_lines(&survey, names_only);
 		status = cli_flush();
 	}
+	if (survey.unasked)
+		cli_warn("the listing is incomplete: so many publishers were silent that there was "
+			 "no "
+			 "time to ask about %zu of the %zu names; let the stopped programs "
+			 "continue, "
+			 "or use --names",
+			 survey.unasked, survey.count);
 	survey_finish(&survey);
 	dxs_device_destroy(device);
 	return status;

@@ -37,12 +37,12 @@ int main(int argc, char **argv)
 		const char *name;
 		int (*run)(int argc, char **argv);
 	} commands[] = {
-		{ "info", command_info },	  { "doctor", command_doctor },
-		{ "list", command_list },	  { "publish", command_publish },
-		{ "grab", command_grab },	  { "view", command_view },
-		{ "help", command_help },	  { "--help", command_help },
-		{ "-h", command_help },		  { "version", command_version },
-		{ "--version", command_version },
+		{ "info", command_info },	{ "doctor", command_doctor },
+		{ "list", command_list },	{ "publish", command_publish },
+		{ "pattern", command_pattern }, { "grab", command_grab },
+		{ "view", command_view },	{ "help", command_help },
+		{ "--help", command_help },	{ "-h", command_help },
+		{ "version", command_version }, { "--version", command_version },
 	};
 	struct likeness likeness = { .typed = argv[argc > 1] };
 	const char *nearest = NULL;

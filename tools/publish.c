@@ -2,12 +2,12 @@
 #include "tools/cli.h"
 #include "tools/commands.h"
 #include "tools/image.h"
+#include "tools/offer.h"
 
-#include <dxshare/dxshare.h>
-#include <signal.h>
-#include <stdio.h>
+#include <poll.h>
 #include <stdlib.h>
 #include <string.h>
+#include <unistd.h>
 
 static int load_texture(const char *path, struct dxs_resource **texture)
 {
@@ -35,77 +35,97 @@ static int load_texture(const char *path, struct dxs_resource **texture)
 	return status;
 }
 
-static int announce(struct dxs_resource *texture, const char *name)
+struct keys {
+	uint64_t acquire, release;
+};
+
+/* Offers the picture again whenever a consumer hands the texture back, as a producer would. */
+static int repeat(const struct offer *offer, struct dxs_resource *texture, struct keys keys)
 {
-	struct dxs_resource_desc desc = { .struct_size = sizeof(desc) };
-	struct dxs_resource_info info = { .struct_size = sizeof(info) };
+	struct dxs_event event = { .struct_size = sizeof(event) };
+	struct dxs_queue *queue;
 
-	dxs_resource_get_desc(texture, &desc);
-	dxs_resource_get_info(texture, &info);
-	fputs("published ", stdout);
-	cli_print_text(name, false);
-	printf(": %ux%u %s on %s\n", desc.width, desc.height, dxs_format_name(desc.format),
-	       dxs_backend_name(info.backend));
-	return cli_flush();
-}
+	if (dxs_queue_create(&queue) != DXS_OK)
+		return cli_fail_to("wait for the keyed mutex");
 
-/* Blocks the signals that ask for an end, except any that nohup or a shell had ignored. */
-static void block_endings(sigset_t *endings)
-{
-	static const int numbers[] = { SIGHUP, SIGINT, SIGTERM };
-	struct sigaction action;
-
-	sigemptyset(endings);
-	for (size_t i = 0; i < sizeof(numbers) / sizeof(numbers[0]); i++) {
-		if (sigaction(numbers[i], NULL, &action) == 0 && action.sa_handler != SIG_IGN)
-			sigaddset(endings, numbers[i]);
+	struct pollfd sources[] = { { offer->endings, POLLIN, 0 },
+				    { dxs_queue_get_fd(queue), POLLIN, 0 } };
+	dxs_result result = DXS_OK;
+	while (result == DXS_OK) {
+		result = dxs_queue_acquire(queue, texture, keys.acquire, 0, DXS_INFINITE, NULL,
+					   NULL);
+		if (result != DXS_OK)
+			break;
+		for (result = DXS_FALSE; result == DXS_FALSE && !sources[0].revents;) {
+			poll(sources, 2, -1);
+			result = dxs_queue_next(queue, &event);
+		}
+		if (result == DXS_OK)
+			result = event.result == DXS_OK ? dxs_mutex_release(texture, keys.release)
+							: event.result;
 	}
-	pthread_sigmask(SIG_BLOCK, endings, NULL);
+
+	const int status =
+		sources[0].revents ? EXIT_SUCCESS : cli_fail_to("offer the picture again");
+	dxs_queue_destroy(queue);
+	return status;
 }
 
-static int serve(struct dxs_resource *texture, const char *name, bool everyone)
+static int serve(const struct offer *offer, struct dxs_resource *texture, struct keys keys)
 {
-	static const struct dxs_grant grants[] = {
-		{ DXS_TRUSTEE_OWNER, 0, DXS_ACCESS_READ_WRITE },
-		{ DXS_TRUSTEE_EVERYONE, 0, DXS_ACCESS_READ },
-	};
-	const struct dxs_security_attributes attributes = {
-		.struct_size = sizeof(attributes),
-		.grant_count = 2,
-		.grants = grants,
-	};
+	struct pollfd ending = { offer->endings, POLLIN, 0 };
 	dxs_handle handle;
-	sigset_t endings;
-	int ending;
 
-	block_endings(&endings);
-	if (dxs_resource_create_shared_handle(texture, everyone ? &attributes : NULL,
-					      DXS_ACCESS_READ_WRITE, name, &handle) != DXS_OK)
-		return cli_fail_to("publish");
+	/* A new mutex is free with key 0. */
+	if (dxs_mutex_acquire(texture, 0, DXS_INFINITE) != DXS_OK ||
+	    dxs_mutex_release(texture, keys.release) != DXS_OK)
+		return cli_fail_to("set the key");
 
-	const int status = announce(texture, name);
-	if (status == EXIT_SUCCESS)
-		sigwait(&endings, &ending);
+	const dxs_result result = dxs_resource_create_shared_handle(
+		texture, offer->attributes, DXS_ACCESS_READ_WRITE, offer->name, &handle);
+	if (result != DXS_OK)
+		return offer_fail(result);
+
+	int status = offer_announce(offer, texture);
+	if (status == EXIT_SUCCESS && keys.acquire != keys.release)
+		status = repeat(offer, texture, keys);
+	while (status == EXIT_SUCCESS && poll(&ending, 1, -1) <= 0)
+		;
 	dxs_handle_close(handle);
 	return status;
 }
 
 int command_publish(int argc, char **argv)
 {
+	struct keys keys = { 0 };
 	uint64_t everyone = 0;
-	const struct cli_option known[] = { { "everyone", .value = &everyone }, { 0 } };
+	bool other_key = false;
+	const struct cli_option known[] = {
+		{ "everyone", .value = &everyone },
+		{ "key", .value = &keys.acquire, .limit = UINT64_MAX },
+		{ "release-key", .value = &keys.release, .limit = UINT64_MAX, .given = &other_key },
+		{ 0 },
+	};
 	char **operands = cli_parse(argc, argv, known, 2);
 	struct dxs_resource *texture = NULL;
+	struct offer offer;
 
-	/* To the library an empty name is no name, and nobody could open the picture. */
-	if (!*operands[0])
-		return cli_fail_usage("the name is empty");
-	if (everyone && strncmp(operands[0], "Global\\", strlen("Global\\")) != 0)
-		return cli_fail_usage("--everyone needs a name that starts with Global\\");
+	if (!other_key)
+		keys.release = keys.acquire;
+	if (strcmp(operands[1], "-") != 0 && access(operands[1], F_OK) < 0 &&
+	    access(operands[0], F_OK) == 0)
+		return cli_fail(
+			"cannot read %s, but %s is a file: give the name first, then the file",
+			operands[1], operands[0]);
 
-	int status = load_texture(operands[1], &texture);
+	int status = offer_init(&offer, operands[0], everyone);
 	if (status == EXIT_SUCCESS)
-		status = serve(texture, operands[0], everyone);
+		status = load_texture(operands[1], &texture);
+	if (status == EXIT_SUCCESS)
+		status = offer_catch_endings(&offer);
+	if (status == EXIT_SUCCESS)
+		status = serve(&offer, texture, keys);
 	dxs_resource_destroy(texture);
+	offer_finish(&offer);
 	return status;
 }

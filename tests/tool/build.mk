@@ -17,7 +17,10 @@ EXTRA_DIST += \
 	tests/tool/test_completion.py \
 	tests/tool/test_doctor.py \
 	tests/tool/test_examples.py \
+	tests/tool/test_formats.py \
 	tests/tool/test_grab.py \
 	tests/tool/test_list.py \
+	tests/tool/test_names.py \
 	tests/tool/test_publish.py \
+	tests/tool/test_swapchain.py \
 	tests/tool/test_usage.py

@@ -76,6 +76,7 @@ class Case(unittest.TestCase):
         errors = self.finish(self.start(TOOL, *arguments, **options), status)[1]
         self.assertRegex(errors, r"\Adxshare: [^\n]*\n\Z")
         self.assertIn(cause, errors)
+        return errors
 
     def start_until_ready(self, *command, **options):
         process = self.start(*command, **options)

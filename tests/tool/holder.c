@@ -42,19 +42,23 @@ static uint32_t format_named(const char *name)
 		if (!strcmp(dxs_format_name(format), name))
 			return format;
 	}
+	/* One that DXGI lacks is given by its fourcc. */
+	if (strlen(name) == 4)
+		return name[0] | name[1] << 8 | name[2] << 16 | name[3] << 24;
 	errx(1, "no format is called %s", name);
 }
 
 /* Subresource 0, from hexadecimal with no padding between rows. */
-static void fill(struct dxs_resource *resource, const char *hex, uint32_t rows)
+static void fill(struct dxs_resource *resource, const char *hex, uint32_t height)
 {
 	const size_t size = strlen(hex) / 2;
 	uint8_t bytes[4096];
 
 	for (size_t i = 0; i < size && i < sizeof(bytes); i++)
 		bytes[i] = strtoul((char[]){ hex[2 * i], hex[2 * i + 1], '\0' }, NULL, 16);
-	need(dxs_resource_update(resource, 0, NULL,
-				 &(struct dxs_subresource_data){ bytes, size / rows, 0 }));
+	need(dxs_resource_update(
+		resource, 0, NULL,
+		&(struct dxs_subresource_data){ bytes, number("pitch", size / height), 0 }));
 }
 
 static dxs_handle share_resource(struct dxs_device *device, const char *name)
@@ -89,18 +93,50 @@ static dxs_handle share_resource(struct dxs_device *device, const char *name)
 	return handle;
 }
 
+/* Presents one frame if it has texels, and then takes up that many of the places for readers. */
+static void share_swapchain(struct dxs_device *device, const char *name)
+{
+	const char *format = text("format"), *texels = text("texels");
+	const struct dxs_frame_desc desc = {
+		.struct_size = sizeof(desc),
+		.width = number("width", 1),
+		.height = number("height", 1),
+		.format = format ? format_named(format) : DXS_FORMAT_R8G8B8A8_UNORM,
+	};
+	const struct dxs_present_info info = {
+		.struct_size = sizeof(info),
+		.flags = text("flipped") ? DXS_FRAME_FLIPPED : 0,
+		.alpha_mode = number("alpha", 0),
+		.color_space = number("space", 0),
+	};
+	const struct dxs_frame *frame;
+	struct dxs_swapchain *chain;
+	struct dxs_reader *reader;
+
+	need(dxs_swapchain_create(device, NULL, name, &chain));
+	if (texels) {
+		need(dxs_swapchain_acquire(chain, &desc, &frame, NULL));
+		fill(frame->resource, texels, desc.height);
+		need(dxs_swapchain_present(chain, frame, &info, -1));
+	}
+	for (uint64_t readers = number("readers", 0); readers; readers--)
+		need(dxs_reader_open(device, name, NULL, &reader));
+}
+
 int main(int argc, char **argv)
 {
 	const struct dxs_device_options options = { .struct_size = sizeof(options),
 						    .flags = DXS_DEVICE_EXTENDED_SHARING };
 	struct dxs_device *device;
 	struct dxs_fence *fence;
-	dxs_handle handle;
+	dxs_handle handle = 0;
 
 	arguments = argv + (argc > 0);
 	const char *name = text("name");
 	need(dxs_device_create(&options, &device));
-	if (text("fence")) {
+	if (text("chain")) {
+		share_swapchain(device, name);
+	} else if (text("fence")) {
 		need(dxs_fence_create(device, number("fence", 0), DXS_FENCE_SHARED, &fence));
 		need(dxs_fence_create_shared_handle(fence, NULL, DXS_GENERIC_ALL, name, &handle));
 	} else {

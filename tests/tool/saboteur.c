@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: MIT */
-/* Preloaded into dxshare doctor, this breaks one path in the way that $SABOTAGE names. */
+/* Preloaded into dxshare, this makes the library misbehave in the way that $SABOTAGE names. */
 #include <dlfcn.h>
 #include <dxshare/dxshare.h>
 #include <fcntl.h>
@@ -66,4 +66,11 @@ dxs_result dxs_fence_signal_after(struct dxs_fence *fence, uint64_t value, int s
 	if (wanted("lost-signal"))
 		return DXS_OK;
 	return REAL(dxs_fence_signal_after)(fence, value, sync_file);
+}
+
+enum dxs_mutex_state dxs_mutex_get_state(struct dxs_resource *resource, uint64_t *key)
+{
+	if (wanted("slow-answers"))
+		usleep(10000);
+	return REAL(dxs_mutex_get_state)(resource, key);
 }

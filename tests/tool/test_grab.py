@@ -1,10 +1,10 @@
 # SPDX-License-Identifier: MIT
-"""grab: keys, formats, legacy handles and the output file."""
+"""grab: keys, legacy handles and the output file."""
 import os
 import pty
+import re
 import resource
 import signal
-import struct
 from pathlib import Path
 
 from harness import TOOL, Case, noise, read_png, write_png
@@ -22,6 +22,13 @@ class Keys(Case):
                                      (str(2**64 - 1), "0", 0)):
             self.grab("x", "--key", key, f"--release-key={next_key}")
             self.assertEqual(self.listing()["x"]["key"], value)
+
+    def test_the_message_gives_the_key_that_works(self):
+        self.hold(name="x", key=1, texels="01020304")
+        advice = self.fails("released with key 1, not 0", "grab", "--timeout=0", "x", "out.png")
+        options = re.findall(r"--[a-z-]+ \d+", advice)
+        self.assertEqual(options, ["--key 1", "--release-key 0"])
+        self.assertEqual(self.grab("x", *" ".join(options).split()), [[1, 2, 3, 4]])
 
     def start_waiting(self):
         waiter = self.start(TOOL, "grab", "--key=1", "--timeout=4294967295", "x", "out.png")
@@ -46,28 +53,6 @@ class Keys(Case):
 
 
 class Sources(Case):
-    def test_formats(self):
-        rgba, bgra = [1, 2, 3, 4, 5, 6, 7, 8], [3, 2, 1, 4, 7, 6, 5, 8]
-        full = 0xffff
-        for name, texels, expected in (
-            *((f"R8G8B8A8_{kind}", bytes(rgba), rgba) for kind in ("UNORM_SRGB", "TYPELESS")),
-            ("B8G8R8A8_UNORM", bytes(bgra), rgba),
-            ("B8G8R8X8_UNORM", bytes(bgra), [1, 2, 3, 255, 5, 6, 7, 255]),
-            ("R8_UNORM", bytes([9, 200]), [9, 9, 9, 255, 200, 200, 200, 255]),
-            ("A8_UNORM", bytes([9, 200]), [9, 9, 9, 255, 200, 200, 200, 255]),
-            ("R16_UNORM", struct.pack("<2H", 258, 3), [258, 258, 258, full, 3, 3, 3, full]),
-            ("R16G16B16A16_UNORM", struct.pack("<8H", *rgba), rgba),
-            ("R10G10B10A2_UNORM", struct.pack("<2I", 1023 | 341 << 10 | 1 << 30, 1023 << 20),
-             [full, 0x5555, 0, 0x5555, 0, 0, full, 0]),
-            # Half of full light is 0.73536 in sRGB. Alpha stays linear.
-            ("R16G16B16A16_FLOAT",
-             struct.pack("<8e", 0.5, 4, -1, 0.25, float("nan"), float("inf"), 2**-15, 1),
-             [48192, full, 0, 16384, 0, full, 26, full]),
-        ):
-            with self.subTest(name):
-                self.hold(name=name, format=name, width=2, height=3, texels=texels.hex() * 3)
-                self.assertEqual(self.grab(name), [expected] * 3)
-
     def test_first_level_of_a_mip_chain(self):
         self.hold(name="x", width=2, levels=2, texels="0102030405060708")
         self.assertEqual(self.grab("x"), [[1, 2, 3, 4, 5, 6, 7, 8]])
@@ -89,7 +74,7 @@ class Output(Case):
         self.publish("large", write_png("in.png", noise(160, 160)))
         self.hold(name="held", key=0, hold=1)
         self.hold(name="abandoned", key=0, hold=1, abandon=1)
-        self.hold(name="video", format="NV12", width=2, height=2)
+        self.hold(name="depth", format="D32_FLOAT", width=2, height=2)
         self.hold(name="buffer", dimension=1, format="UNKNOWN")
         self.hold(name="fence", fence=0)
         Path("out.png").write_text("precious")
@@ -98,13 +83,13 @@ class Output(Case):
             resource.setrlimit(resource.RLIMIT_FSIZE, (2**16, 2**16))
 
         for cause, *arguments in (
-            ('"gone" was not found', "gone"),
+            ('"gone" was not found', "gone", "--timeout=0"),
             ("backslash", "a\\b"),
             ("answered in time", "stopped", "--timeout=0"),
             ("key 5: timed out", "x", "--key=5", "--timeout=700"),
             ("key 0: timed out", "held", "--timeout=0"),
             ("abandoned: its holder", "abandoned"),
-            ("format NV12", "video"),
+            ("format D32_FLOAT", "depth"),
             ("is a buffer", "buffer"),
             ("is a fence", "fence"),
             ("File too large", "large"),
@@ -123,6 +108,14 @@ class Output(Case):
             with self.subTest(cause):
                 self.fails(cause, "grab", "--release-key=1", "x", path)
                 self.assertEqual(self.listing()["x"]["key"], 0)
+
+    def test_another_extension_gets_a_warning(self):
+        self.publish()
+        errors = self.finish(self.start(TOOL, "grab", "x", "frame.jpg"))[1]
+        self.assertIn("frame.jpg is a PNG file", errors)
+        self.assertEqual(read_png(Path("frame.jpg").read_bytes()), self.picture)
+        for path in "frame.PNG", "frame", "./frame", ".frame":
+            self.tool("grab", "x", path)
 
     def test_modes_and_links_survive(self):
         self.publish()

@@ -5,7 +5,7 @@ import pwd
 import socket
 from pathlib import Path
 
-from harness import PATIENCE, TOOL, Case
+from harness import BUILD, PATIENCE, TOOL, Case
 
 
 class List(Case):
@@ -73,6 +73,24 @@ class List(Case):
         entries = self.listing("--timeout=700")
         self.assertEqual(entries.pop("awake")["mutex"], "free")
         self.assertEqual(sum("error" in entry for entry in entries.values()), count)
+
+    def test_it_says_when_there_was_no_time_to_ask(self):
+        holders = [self.hold(spares=199) for _ in range(3)]
+        for holder in holders:
+            self.stop(holder)
+        output, errors = self.finish(self.start(TOOL, "list", "--json"))
+        unasked = output.count(b"no time left")
+        self.assertGreater(unasked, 0)
+        self.assertIn(f"no time to ask about {unasked} of the 600 names", errors)
+
+    def test_a_healthy_table_is_listed_whole_however_long_that_takes(self):
+        for _ in range(3):
+            self.hold(spares=149)
+        # 450 descriptions at 10 ms each take far longer than the timeout and its second of grace.
+        self.environment.update(SABOTAGE="slow-answers",
+                                LD_PRELOAD=str(BUILD / "tests/tool/.libs/saboteur.so"))
+        entries = self.listing("--timeout=2000")
+        self.assertEqual([entry.get("mutex") for entry in entries.values()], ["none"] * 450)
 
     def test_a_publisher_that_sends_nonsense(self):
         self.publish()

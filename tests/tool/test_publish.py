@@ -90,6 +90,7 @@ class Pictures(Case):
                 Path("bad.png").write_bytes(data)
                 self.fails(cause, "publish", "x", "bad.png")
         self.fails("cannot read gone.png: No such file", "publish", "x", "gone.png")
+        self.fails("give the name first", "publish", "in.png", "x")
         self.fails("Is a directory", "publish", "x", ".")
 
 
@@ -104,6 +105,18 @@ class Names(Case):
                 publisher.send_signal(ending)
                 self.finish(publisher, -ending if ending == signal.SIGKILL else 0)
                 self.assertEqual(self.listing(), {})
+
+    def test_with_two_keys_the_picture_is_offered_again_and_again(self):
+        publisher = self.start_until_ready(TOOL, "publish", "--release-key=1", "x", "in.png")
+        for _ in range(3):
+            self.assertEqual(self.grab("--key=1", "--release-key=0", "--timeout=60000", "x"),
+                             self.picture)
+        publisher.terminate()
+        self.finish(publisher)
+
+    def test_with_one_key(self):
+        self.start_until_ready(TOOL, "publish", "--key=7", "x", "in.png")
+        self.assertEqual(self.grab("--key=7", "x"), self.picture)
 
     def test_nohup(self):
         publisher = self.publish(preexec_fn=lambda: signal.signal(signal.SIGHUP, signal.SIG_IGN))

@@ -8,9 +8,9 @@ from harness import BUILD, Case
 class Usage(Case):
     def test_help(self):
         text = self.tool("--help")
-        for command in "info", "list", "publish", "grab", "view":
+        for command in "info", "doctor", "list", "publish", "pattern", "grab", "view":
             self.assertIn(f"\n  {command} ".encode(), text)
-        for arguments in ["-h"], ["grab", "--help"], ["list", "-h"]:
+        for arguments in ["-h"], ["help"], ["help", "grab"], ["grab", "--help"], ["list", "-h"]:
             self.assertEqual(self.tool(*arguments), text)
 
     def test_version(self):
@@ -27,6 +27,21 @@ class Usage(Case):
             ("no option --key", "list", "--key"),
             ("no option -q", "list", "-qq"),
             ("no option --json=1", "list", "--json=1"),
+            ("the nearest is 'list'", "lsit"),
+            ("the nearest is 'grab'", "Grab"),
+            ("options go after the command", "--json", "list"),
+            ("the nearest is --timeout", "grab", "--timout=5", "x", "y"),
+            ("no option -key (the nearest is --key)", "grab", "x", "-key", "1", "y"),
+            ("no option -395613438 (put -- before", "grab", "-395613438", "y"),
+            ("type --timeout with two hyphens", "grab", "\u2013timeout", "5", "x", "y"),
+            ("quote a name that has spaces", "grab", "my", "game", "out.png"),
+            ("of milliseconds", "grab", "--timeout=5s", "x", "y"),
+            ("--ycbcr takes bt601", "grab", "--ycbcr=srgb", "x", "y"),
+            ("--timeout of 0", "doctor", "--timeout=0"),
+            *(("--size takes", "pattern", f"--size={size}", "x")
+              for size in ("", "640", "640x", "15x16", "16x16385", "640x480x2", "-64x64")),
+            *(("--fps takes", "pattern", f"--fps={fps}", "x")
+              for fps in ("", "0", "-1", "nan", "inf", "59,94", "60fps")),
             ("exclude each other", "list", "--json", "--names"),
             ("--key needs a value", "grab", "x", "y", "--key"),
             ("the name is empty", "publish", "", "in.png"),
@@ -42,7 +57,8 @@ class Usage(Case):
                 self.fails(f"not '{text}'", "grab", "--key", text, "x", "y", status=2)
 
     def test_lost_output_is_a_failure(self):
-        for arguments in ["--help"], ["info"], ["list"], ["publish", "x", "in.png"]:
+        for arguments in ["--help"], ["info"], ["list"], ["publish", "x", "in.png"], \
+                ["pattern", "x"], ["doctor", "--timeout=60000"]:
             with self.subTest(arguments), open("/dev/full", "w") as full:
                 self.fails("No space left", *arguments, stdout=full)
 
