@@ -4,6 +4,7 @@
 #include "lib/direct3d/rules.h"
 #include "lib/storage/layout.h"
 #include "util/discard.h"
+#include "util/helper.h"
 #include "util/report.h"
 
 #include <drm_fourcc.h>
@@ -46,6 +47,7 @@ void object_unref(struct object *object)
 	fd_close_untrusted(&object->timeline);
 	while (object->buffer_count)
 		fd_close(&object->buffers[--object->buffer_count]);
+	free(object->opened_by);
 	free(object);
 	helper_drop();
 }

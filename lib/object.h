@@ -6,6 +6,7 @@
 #pragma once
 
 #include "lib/description.h"
+#include "naming/mark.h"
 #include "naming/publication.h"
 #include "sync/page.h"
 
@@ -20,7 +21,8 @@ struct object {
 	bool is_dmabuf;
 	uid_t creator;
 	atomic_bool handle_made;
-	struct publication *legacy; /* our hold on the legacy handle */
+	struct name_mark *opened_by; /* NULL unless it is a resource that was opened by name */
+	struct publication *legacy;  /* our hold on the legacy handle */
 };
 
 /* With no buffers and no page yet. */

@@ -1,6 +1,7 @@
 /* SPDX-License-Identifier: MIT */
 #include "naming/claim.h"
 #include "naming/entry.h"
+#include "naming/identity.h"
 #include "util/clock.h"
 #include "util/fd.h"
 #include "util/report.h"
@@ -18,7 +19,7 @@
 static dxs_result take_slot(int dir, const struct table_file *file, int *entry)
 {
 	const int flags = O_RDWR | O_CLOEXEC | O_NOFOLLOW | O_NONBLOCK | O_NOCTTY;
-	AUTO_CLOSE int fd = openat(dir, file->name, flags | O_CREAT | O_EXCL, 0644);
+	AUTO_UNLOCK int fd = openat(dir, file->name, flags | O_CREAT | O_EXCL, 0644);
 	struct stat st;
 
 	if (fd < 0 && errno == EACCES)
@@ -71,10 +72,12 @@ static dxs_result go_live(int dir, const struct table_file *file, int entry,
 	struct record record = {
 		.header = { RECORD_MAGIC, FORMAT_VERSION, FORMAT_VERSION, sizeof(record) },
 		.tag = request->tag,
+		.instance = request->instance,
 	};
 
 	snprintf(record.key, sizeof(record.key), "%s", request->key->text);
-	TRY(random_bytes(&record.instance, sizeof(record.instance)));
+	if (!record.instance)
+		TRY(random_bytes(&record.instance, sizeof(record.instance)));
 	TRY(check_file_size(sizeof(record)));
 	errno = ENOSPC; /* what a short write means */
 	if (pwrite(entry, &record, sizeof(record), 0) != sizeof(record))
@@ -99,13 +102,13 @@ static dxs_result show_claim(int entry, const struct table_boundary *boundary)
 
 static dxs_result check_rivals(int dir, const struct claim_request *request, int own_slot)
 {
-	struct entry rival;
+	struct table_entry rival;
 
 	TRY(entry_find(dir, request->key, own_slot, &rival));
-	if (rival.state == ENTRY_LIVE)
+	if (rival.state == ENTRY_LIVE && deadline_passed(request->outwait_until))
 		return fail(DXS_ERROR_NAME_ALREADY_EXISTS, "the name \"%s\" is in use, by user %u",
 			    request->name, rival.owner);
-	return rival.state == ENTRY_CLAIMED ? PENDING : DXS_OK;
+	return rival.state >= ENTRY_CLAIMED ? PENDING : DXS_OK;
 }
 
 /* Whoever meets another claim withdraws, and gives PENDING. */
@@ -144,12 +147,12 @@ static dxs_result attempt(int dir, const struct claim_request *request, int *ent
 	if (result != DXS_OK) {
 		unlinkat(dir, table_socket_file(&file).name, 0);
 		unlinkat(dir, file.name, 0);
-		fd_close(entry);
+		fd_unlock_and_close(entry);
 	}
 	return result;
 }
 
-static dxs_result count_live(void *data, const struct entry *entry)
+static dxs_result count_live(void *data, const struct table_entry *entry)
 {
 	unsigned *live = data;
 
@@ -175,8 +178,7 @@ static dxs_result check_boundary(const struct claim_request *request)
 	const struct table_boundary *boundary = &request->key->boundary;
 
 	if (((boundary->flags & DXS_BOUNDARY_USER) && boundary->user != geteuid()) ||
-	    ((boundary->flags & DXS_BOUNDARY_GROUP) && boundary->group != getegid() &&
-	     !group_member(boundary->group)))
+	    ((boundary->flags & DXS_BOUNDARY_GROUP) && !identity_in_group(boundary->group)))
 		return fail(DXS_E_ACCESSDENIED,
 			    "\"%s\" can be created only from inside the namespace's boundary",
 			    request->name);
@@ -188,16 +190,19 @@ dxs_result claim(struct table *table, const struct claim_request *request, int *
 {
 	AUTO_CLOSE int dir = -1;
 	uint64_t window = 200 * NS_PER_US;
-	dxs_result result;
 
 	TRY(check_boundary(request));
 	TRY(table_open_area(table, request->key->area, true, &dir));
 	sweep(table, request->key->area, dir);
 
-	while ((result = attempt(dir, request, entry, listener)) == PENDING) {
+	for (;;) {
+		const bool last = deadline_passed(request->deadline);
+		const dxs_result result = attempt(dir, request, entry, listener);
 		uint32_t pause;
 
-		if (deadline_passed(request->deadline))
+		if (result != PENDING)
+			return result;
+		if (last)
 			return fail_peer(DXS_ERROR_WAIT_TIMEOUT,
 					 "another process is stuck while claiming \"%s\"",
 					 request->name);
@@ -205,5 +210,4 @@ dxs_result claim(struct table *table, const struct claim_request *request, int *
 		poll_until(-1, 0, earlier(request->deadline, clock_now() + pause % window));
 		window = earlier(window * 2, 20 * NS_PER_MS);
 	}
-	return result;
 }

@@ -10,6 +10,9 @@ struct claim_request {
 	uint32_t tag;
 	bool admit_others; /* let other users reach the socket at all */
 	uint64_t deadline;
+	uint64_t instance;	/* 0 for a new one */
+	uint64_t outwait_until; /* until then, a live entry may be about to die; not after deadline
+				 */
 };
 
 /* The name is live for as long as some process has entry open. Needs the fork guard. */

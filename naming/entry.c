@@ -30,7 +30,7 @@ static bool is_inside(const struct table_boundary *boundary, const struct stat *
 }
 
 dxs_result entry_read(int dir, const struct table_file *file, uint64_t hash,
-		      const struct table_boundary *boundary, struct entry *entry)
+		      const struct table_boundary *boundary, struct table_entry *entry)
 {
 	AUTO_CLOSE int fd = openat(dir, file->name, O_RDONLY | OPEN_UNTRUSTED);
 	struct stat st;
@@ -57,10 +57,10 @@ dxs_result entry_read(int dir, const struct table_file *file, uint64_t hash,
 	return DXS_OK;
 }
 
-dxs_result entry_find(int dir, const struct table_key *key, int skip, struct entry *entry)
+dxs_result entry_find(int dir, const struct table_key *key, int skip, struct table_entry *entry)
 {
 	const uint64_t hash = table_hash(key->text);
-	struct entry other;
+	struct table_entry other;
 
 	entry->state = ENTRY_ABSENT;
 	for (int slot = 0; slot < (int)table_slots(key->area); slot++) {
@@ -93,20 +93,23 @@ void entry_reap(int dir, const struct table_file *file)
 		unlinkat(dir, table_socket_file(file).name, 0);
 		unlinkat(dir, file->name, 0);
 	}
-	fd_close(&fd);
+	fd_unlock_and_close(&fd);
 	fork_guard_leave();
 }
 
-void entry_release(int *fd)
+void entry_release(int *fd, bool last)
 {
 	/* Whoever received the name from a peer has only the descriptor to go by. */
 	char path[PATH_MAX];
 	const ssize_t length = readlink(fd_path(*fd, NULL).text, path, sizeof(path) - 1);
 	struct table_file file;
-	struct entry entry;
+	struct table_entry entry;
 	uint64_t hash;
 
-	fd_close_untrusted(fd);
+	if (last)
+		fd_unlock_and_close(fd);
+	else
+		fd_close_untrusted(fd);
 	path[length > 0 ? length : 0] = '\0';
 	char *slash = strrchr(path, '/');
 	if (!slash || !table_parse_file(slash + 1, &file, &hash))
@@ -145,14 +148,14 @@ dxs_result entry_for_each_file(int dir,
 
 struct walk {
 	int dir;
-	dxs_result (*visit)(void *data, const struct entry *entry);
+	dxs_result (*visit)(void *data, const struct table_entry *entry);
 	void *data;
 };
 
 static dxs_result walk_file(void *data, const struct table_file *file, uint64_t hash)
 {
 	const struct walk *walk = data;
-	struct entry entry;
+	struct table_entry entry;
 
 	TRY(entry_read(walk->dir, file, hash, NULL, &entry));
 	if (entry.state == ENTRY_DEAD)
@@ -160,7 +163,7 @@ static dxs_result walk_file(void *data, const struct table_file *file, uint64_t 
 	return entry.readable ? walk->visit(walk->data, &entry) : DXS_OK;
 }
 
-dxs_result entry_for_each(int dir, dxs_result (*visit)(void *data, const struct entry *entry),
+dxs_result entry_for_each(int dir, dxs_result (*visit)(void *data, const struct table_entry *entry),
 			  void *data)
 {
 	struct walk walk = { dir, visit, data };

@@ -34,7 +34,7 @@ enum entry_state {
 	ENTRY_LIVE,
 };
 
-struct entry {
+struct table_entry {
 	struct table_file file;
 	enum entry_state state;
 	uid_t owner;
@@ -48,15 +48,15 @@ bool record_is_readable(const struct record *record, size_t size, uint64_t hash)
 
 /* Fails only for want of resources. boundary may be NULL. */
 dxs_result entry_read(int dir, const struct table_file *file, uint64_t hash,
-		      const struct table_boundary *boundary, struct entry *entry);
+		      const struct table_boundary *boundary, struct table_entry *entry);
 
 /* The key's entry that stands highest, other than in slot skip. Reaps the dead ones. */
-dxs_result entry_find(int dir, const struct table_key *key, int skip, struct entry *entry);
+dxs_result entry_find(int dir, const struct table_key *key, int skip, struct table_entry *entry);
 
 /* Removes the entry if nobody holds it and permissions allow. */
 void entry_reap(int dir, const struct table_file *file);
-/* Closes a descriptor of an entry, and reaps the entry if that was the last. */
-void entry_release(int *fd);
+/* Closes a descriptor of an entry, and reaps the entry if that was the last, or is known to be. */
+void entry_release(int *fd, bool last);
 
 /* Calls visit for each file that is named as an entry is, for as long as it returns DXS_OK. */
 dxs_result entry_for_each_file(int dir,
@@ -65,5 +65,5 @@ dxs_result entry_for_each_file(int dir,
 			       void *data);
 
 /* The same for each readable entry. Reaps the dead ones on the way. */
-dxs_result entry_for_each(int dir, dxs_result (*visit)(void *data, const struct entry *entry),
+dxs_result entry_for_each(int dir, dxs_result (*visit)(void *data, const struct table_entry *entry),
 			  void *data);

@@ -10,13 +10,21 @@
 /* getenv(), but NULL if it is empty, or if whoever set it may have fewer rights than we do. */
 const char *identity_getenv(const char *variable);
 
-/* The effective user as the parent user namespace numbers it, so that a sandbox's root meets us. */
-dxs_result identity_session(uid_t user, uid_t *session);
+/* The kernel's stand-in for a user that it cannot show to us. */
+#define UNKNOWN_USER 65534
+
+/*
+ * The id that user has outside all user namespaces. The kernel shows only the nearest mapping, so
+ * in nested ones this is a guess, or UNKNOWN_USER. It is 0 only for the machine's root.
+ */
+dxs_result identity_outer_user(uid_t user, uid_t *outer);
+bool identity_in_user_namespace(void);
+bool identity_in_group(gid_t group);
 
 /* Equal in two processes if user and group ids mean the same in both. 0 if unknown. */
 uint64_t identity_user_namespace(void);
 
-/* False for the stand-in that the kernel reports for every user that it cannot show to us. */
+/* False for that stand-in. */
 bool identity_is_known(uid_t user);
 
 bool identity_peer_in_group(int socket, gid_t primary, gid_t group);

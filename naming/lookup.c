@@ -2,6 +2,7 @@
 #include "naming/lookup.h"
 #include "naming/entry.h"
 #include "naming/identity.h"
+#include "naming/publication.h"
 #include "util/clock.h"
 #include "util/discard.h"
 #include "util/process.h"
@@ -14,27 +15,38 @@
 #define FIRST_PAUSE (200 * NS_PER_US)
 #define LONGEST_PAUSE (50 * NS_PER_MS)
 
+/* A caller that steps this long after it was due has used up time that was the holder's. */
+#define LATE (10 * NS_PER_MS)
+#define MAX_EXTRA_MS 1000
+#define MAX_EXTENSIONS 3
+
 void lookup_init(struct lookup *lookup, struct table *table, uint32_t timeout_ms)
 {
+	const uint64_t deadline = deadline_in(timeout_ms);
+
 	*lookup = (struct lookup){
 		.table = table,
-		.deadline = deadline_in(timeout_ms),
+		.deadline = deadline,
 		.fd = -1,
+		.wake_at = clock_now(),
 		.socket = -1,
 		.pause = FIRST_PAUSE,
+		.answer_by = deadline,
+		.extra_ms = earlier(timeout_ms, MAX_EXTRA_MS),
 	};
 }
 
 void lookup_finish(struct lookup *lookup)
 {
 	fd_close_connection(&lookup->socket);
+	key_watch_finish(&lookup->watch);
 }
 
 /* The holder was busy, or left while we asked. The table will say whether there is another. */
 static dxs_result start_over(struct lookup *lookup)
 {
 	fd_close_connection(&lookup->socket);
-	lookup->wake_at = earlier(lookup->deadline, clock_now() + lookup->pause);
+	lookup->wake_at = clock_now() + lookup->pause;
 	lookup->pause = earlier(lookup->pause * 2, LONGEST_PAUSE);
 	return PENDING;
 }
@@ -45,7 +57,7 @@ static dxs_result denied(const struct lookup *lookup)
 		    lookup->name);
 }
 
-static dxs_result check_entry(const struct lookup *lookup, const struct entry *entry)
+static dxs_result check_entry(const struct lookup *lookup, const struct table_entry *entry)
 {
 	if (entry->state != ENTRY_LIVE)
 		return ABSENT;
@@ -66,24 +78,17 @@ static dxs_result check_entry(const struct lookup *lookup, const struct entry *e
 	return DXS_OK;
 }
 
-/* Returns an errno. */
-static int dial(int socket, int dir, const struct table_file *entry)
-{
-	const struct sockaddr_un address = table_socket_address(dir, entry);
-
-	return connect(socket, (const struct sockaddr *)&address, sizeof(address)) < 0 ? errno : 0;
-}
-
 static dxs_result connect_to_holder(struct lookup *lookup)
 {
-	/* With one slot the address is known, and the holder can wake while we read the entry. */
-	const bool known = table_slots(lookup->key.area) == 1;
-	struct entry entry;
+	struct table_entry entry;
 	AUTO_CLOSE int dir = -1;
 	struct ucred listener;
 	socklen_t size = sizeof(listener);
 
 	TRY(table_open_area(lookup->table, lookup->key.area, false, &dir));
+	/* Before connecting, so that an old object can never pass for the newest instance. */
+	TRY(entry_find(dir, &lookup->key, -1, &entry));
+	TRY(check_entry(lookup, &entry));
 	lookup->socket = socket(AF_UNIX, SOCK_SEQPACKET | SOCK_CLOEXEC | SOCK_NONBLOCK, 0);
 	if (lookup->socket < 0)
 		return fail_errno("socket");
@@ -92,13 +97,11 @@ static dxs_result connect_to_holder(struct lookup *lookup)
 		(void)bind(lookup->socket, &(struct sockaddr){ .sa_family = AF_UNIX },
 			   sizeof(sa_family_t));
 
-	entry.file = table_entry_file(table_hash(lookup->key.text), 0);
-	int error = known ? dial(lookup->socket, dir, &entry.file) : 0;
-	TRY(entry_find(dir, &lookup->key, -1, &entry));
-	TRY(check_entry(lookup, &entry));
-	if (!known)
-		error = dial(lookup->socket, dir, &entry.file);
-
+	const struct sockaddr_un address = table_socket_address(dir, &entry.file);
+	const int error =
+		connect(lookup->socket, (const struct sockaddr *)&address, sizeof(address)) < 0
+			? errno
+			: 0;
 	if (error == EAGAIN || error == ECONNREFUSED || error == ENOENT)
 		return start_over(lookup);
 	if (error == EACCES)
@@ -113,7 +116,8 @@ static dxs_result connect_to_holder(struct lookup *lookup)
 
 	lookup->publisher = listener.uid;
 	lookup->process = listener.pid;
-	lookup->wake_at = lookup->deadline;
+	lookup->instance = entry.record.instance;
+	lookup->wake_at = NEVER;
 	return PENDING;
 }
 
@@ -136,31 +140,72 @@ static dxs_result read_answer(struct lookup *lookup, struct share *share)
 	return share_from_message(&message, fds, lookup->hold_name, share);
 }
 
+/* Watches and then looks again, so that the name cannot appear unheard. ABSENT if it has not. */
+static dxs_result await_name(struct lookup *lookup)
+{
+	if (deadline_passed(lookup->deadline))
+		return fail_peer(DXS_ERROR_NOT_FOUND,
+				 "the name \"%s\" was not found, and did not appear in time",
+				 lookup->name);
+
+	int fd;
+	key_watch_fired(&lookup->watch);
+	const uint64_t poll_at = key_watch_arm(&lookup->watch, lookup->table, lookup->key.area,
+					       table_hash(lookup->key.text), EVENTS_OF_BIRTH, &fd);
+	const dxs_result result = connect_to_holder(lookup);
+
+	if (result != ABSENT)
+		return result;
+	lookup->fd = fd;
+	lookup->wake_at = earlier(poll_at, lookup->deadline);
+	return ABSENT;
+}
+
+/* So that the holder is not blamed. The count keeps an evasive holder from gaining by it. */
+static void make_up_for_lateness(struct lookup *lookup)
+{
+	const uint64_t extended = deadline_in(lookup->extra_ms);
+
+	if (extended > lookup->answer_by && lookup->extensions++ < MAX_EXTENSIONS)
+		lookup->answer_by = extended;
+}
+
 dxs_result lookup_step(struct lookup *lookup, struct share *share)
 {
+	const bool late = clock_now() - LATE > lookup->wake_at;
+	const bool asked = lookup->socket >= 0;
 	dxs_result result;
 
-	if (lookup->socket < 0) {
-		result = connect_to_holder(lookup);
-	} else {
+	lookup->fd = -1;
+	if (asked) {
 		fork_guard_enter();
 		result = read_answer(lookup, share);
 		fork_guard_leave();
+	} else {
+		result = connect_to_holder(lookup);
 	}
 	if (result == ABSENT && lookup->wait_for_name) {
-		if (deadline_passed(lookup->deadline))
-			return fail_peer(
-				DXS_ERROR_NOT_FOUND,
-				"the name \"%s\" was not found, and did not appear in time",
-				lookup->name);
-		lookup->fd = -1;
-		return start_over(lookup);
+		result = await_name(lookup);
+		if (result == ABSENT)
+			return PENDING;
 	}
-	lookup->fd = lookup->socket;
-	if (result == PENDING && deadline_passed(lookup->deadline))
+	if (result == DXS_OK && share->publication) {
+		result = publication_keep_listed(share->publication, lookup->table, &lookup->key);
+		if (result != DXS_OK)
+			share_finish(share);
+	}
+	if (result != PENDING)
+		return result;
+
+	/* A holder that was asked and is still silent has had its time. */
+	if (late && !(asked && lookup->socket >= 0))
+		make_up_for_lateness(lookup);
+	if (deadline_passed(lookup->answer_by))
 		return fail_peer(DXS_ERROR_WAIT_TIMEOUT, "no holder of \"%s\" answered in time",
 				 lookup->name);
-	return result;
+	lookup->fd = lookup->socket;
+	lookup->wake_at = earlier(lookup->wake_at, lookup->answer_by);
+	return PENDING;
 }
 
 dxs_result lookup_run(struct lookup *lookup, struct share *share)

@@ -2,8 +2,8 @@
 /* Asking the processes that hold a name for its share, in steps that never block. */
 #pragma once
 
+#include "naming/mark.h"
 #include "naming/share.h"
-#include "naming/table.h"
 
 struct lookup {
 	/* Set by the caller, after lookup_init(). */
@@ -16,6 +16,7 @@ struct lookup {
 	bool require_publisher;	  /* refuse the name unless publisher published it */
 	uid_t publisher;	  /* the actual one, after success */
 	pid_t process;		  /* that published it, after success; 0 if it is not visible */
+	uint64_t instance;	  /* with key, a struct name_mark, after success */
 	uint64_t deadline;
 
 	/* After PENDING: step again once fd, if not -1, is readable, or at wake_at. */
@@ -24,6 +25,10 @@ struct lookup {
 
 	int socket;
 	uint64_t pause;
+	uint64_t answer_by; /* the deadline, unless the caller was late */
+	uint32_t extra_ms;
+	unsigned extensions;
+	struct key_watch watch;
 };
 
 /* A lookup may be copied until its first step. From then on it must stay where it is. */

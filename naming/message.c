@@ -80,72 +80,102 @@ void message_close_fds(int fds[MESSAGE_MAX_FDS])
 		fd_close_untrusted(&fds[i]);
 }
 
-/* Keeps the descriptors that fit, and returns how many came. */
-static unsigned collect_fds(struct msghdr *header, int fds[MESSAGE_MAX_FDS])
-{
-	unsigned count = 0;
+/* What has been received of one message. */
+struct arrival {
+	uint8_t bytes[MESSAGE_MAX_SIZE];
+	size_t size;
+	int *fds;	   /* those that fit */
+	unsigned fd_count; /* all that came */
+	bool fds_lost;
+};
 
-	for (struct cmsghdr *c = CMSG_FIRSTHDR(header); c; c = CMSG_NXTHDR(header, c)) {
+static void collect_fds(struct msghdr *header, struct arrival *arrival)
+{
+	for (size_t start = 0; start + sizeof(struct cmsghdr) <= header->msg_controllen;) {
+		const struct cmsghdr *c = (void *)((char *)header->msg_control + start);
+
+		start += CMSG_ALIGN(c->cmsg_len);
 		if (c->cmsg_level != SOL_SOCKET || c->cmsg_type != SCM_RIGHTS)
 			continue;
-		for (size_t at = 0; CMSG_LEN(at) < c->cmsg_len; at += sizeof(int), count++) {
+		for (size_t at = 0; CMSG_LEN(at) < c->cmsg_len; at += sizeof(int)) {
 			int fd;
 
 			memcpy(&fd, CMSG_DATA(c) + at, sizeof(fd));
-			if (count < MESSAGE_MAX_FDS)
-				fds[count] = fd;
+			if (arrival->fd_count < MESSAGE_MAX_FDS)
+				arrival->fds[arrival->fd_count] = fd;
 			else
 				fd_close_untrusted(&fd);
+			arrival->fd_count++;
 		}
 	}
-	return count;
 }
 
-/* A stream has no boundaries, and what follows the message is the caller's: read no further. */
-static size_t read_rest(int socket, uint8_t bytes[MESSAGE_MAX_SIZE], size_t have)
+/*
+ * Reads until the arrival has size bytes at most. Every read takes descriptors, since the kernel
+ * closes those that it cannot deliver on this thread, and that can block. Sets errno.
+ */
+static bool receive_part(int socket, int flags, size_t size, struct arrival *arrival)
 {
-	struct format_header header;
-
-	if (have != sizeof(header))
-		return have;
-	memcpy(&header, bytes, sizeof(header));
-	if (header.magic != MESSAGE_MAGIC || header.size <= have || header.size > MESSAGE_MAX_SIZE)
-		return have;
-
-	const ssize_t more = recv(socket, bytes + have, header.size - have, MSG_DONTWAIT);
-	return more > 0 ? have + more : have;
-}
-
-dxs_result message_receive(int socket, bool stream, int flags, struct message *message,
-			   int fds[MESSAGE_MAX_FDS])
-{
-	uint8_t bytes[MESSAGE_MAX_SIZE];
 	union control control;
-	struct iovec data = { bytes, stream ? sizeof(struct format_header) : sizeof(bytes) };
+	struct iovec data = { arrival->bytes + arrival->size, size - arrival->size };
 	struct msghdr header = {
 		.msg_iov = &data,
 		.msg_iovlen = 1,
 		.msg_control = &control,
 		.msg_controllen = sizeof(control),
 	};
+	const ssize_t got = recvmsg(socket, &header, flags | MSG_DONTWAIT | MSG_CMSG_CLOEXEC);
+
+	if (got < 0)
+		return false;
+	collect_fds(&header, arrival);
+	arrival->size += got;
+	arrival->fds_lost |= (header.msg_flags & MSG_CTRUNC) != 0;
+	return true;
+}
+
+/* A stream has no boundaries, and what follows the message is the caller's: read no further. */
+static bool receive_from_stream(int socket, struct arrival *arrival)
+{
+	static const int on = 1;
+	struct format_header header = { 0 };
+	socklen_t size = sizeof(int);
+	int was_inline = 1;
+
+	/* The kernel would drop an out-of-band byte, and close its descriptors. */
+	getsockopt(socket, SOL_SOCKET, SO_OOBINLINE, &was_inline, &size);
+	setsockopt(socket, SOL_SOCKET, SO_OOBINLINE, &on, sizeof(on));
+	const bool received = receive_part(socket, 0, sizeof(header), arrival);
+	const int error = errno;
+
+	if (arrival->size == sizeof(header))
+		memcpy(&header, arrival->bytes, sizeof(header));
+	if (header.magic == MESSAGE_MAGIC && header.size > sizeof(header) &&
+	    header.size <= MESSAGE_MAX_SIZE)
+		receive_part(socket, 0, header.size, arrival);
+	setsockopt(socket, SOL_SOCKET, SO_OOBINLINE, &was_inline, sizeof(was_inline));
+	errno = error;
+	return received;
+}
+
+dxs_result message_receive(int socket, bool stream, int flags, struct message *message,
+			   int fds[MESSAGE_MAX_FDS])
+{
+	struct arrival arrival = { .fds = fds };
 
 	memset(fds, -1, MESSAGE_MAX_FDS * sizeof(int));
-	ssize_t size = recvmsg(socket, &header, flags | MSG_DONTWAIT | MSG_CMSG_CLOEXEC);
-	if (size < 0 && errno == EAGAIN)
-		return PENDING;
-	if (size < 0)
-		return errno == ECONNRESET ? HUNG_UP : fail_errno("recvmsg");
-
-	const unsigned fd_count = collect_fds(&header, fds);
-	if (size == 0 && fd_count == 0)
+	if (!(stream ? receive_from_stream(socket, &arrival)
+		     : receive_part(socket, flags, MESSAGE_MAX_SIZE, &arrival)))
+		return errno == EAGAIN	     ? PENDING
+		       : errno == ECONNRESET ? HUNG_UP
+					     : fail_errno("recvmsg");
+	if (arrival.size == 0 && arrival.fd_count == 0)
 		return HUNG_UP;
-	if (stream)
-		size = read_rest(socket, bytes, size);
 
 	const dxs_result result =
-		header.msg_flags & MSG_CTRUNC
+		arrival.fds_lost
 			? fail_system(DXS_E_OUTOFMEMORY, "recvmsg: no room for more descriptors")
-			: message_parse(bytes, size, fd_count, message);
+			: message_parse(arrival.bytes, arrival.size, arrival.fd_count, message);
 	if (result != DXS_OK)
 		message_close_fds(fds);
 	return result;

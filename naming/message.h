@@ -59,7 +59,7 @@ dxs_result message_parse(const void *bytes, size_t size, unsigned fd_count,
 
 /* Neither blocks: PENDING means that the socket is not ready. */
 dxs_result message_send(int socket, const struct message *message, const int *fds);
-/* HUNG_UP if the peer has hung up. flags is 0 or MSG_PEEK. */
+/* HUNG_UP if the peer has hung up. flags is 0 or, except on a stream, MSG_PEEK. */
 dxs_result message_receive(int socket, bool stream, int flags, struct message *message,
 			   int fds[MESSAGE_MAX_FDS]);
 

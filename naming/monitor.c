@@ -1,29 +1,30 @@
 /* SPDX-License-Identifier: MIT */
 #include "naming/monitor.h"
+#include "naming/notifier.h"
 #include "util/clock.h"
 #include "util/fd.h"
-#include "util/list.h"
 #include "util/report.h"
 
+#include <search.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/inotify.h>
 #include <unistd.h>
 
 #define AREAS (AREA_GLOBAL + 1)
 
-/* Going live touches the entry. The last holder's going closes it, however the holder ends. */
-#define EVENTS (IN_ATTRIB | IN_CLOSE_WRITE | IN_DELETE | IN_MOVED_FROM | IN_EXCL_UNLINK)
+/* Without inotify, a large table is scanned less often: one more millisecond for so many entries.
+ */
+#define ENTRIES_PER_POLL_MS 4
 
 /* An entry that was reported as live, or that needs a look. */
 struct item {
 	enum table_area area;
 	struct table_file file;
 	uint64_t hash;
-	uint64_t look_at;
-	unsigned rechecks;
 	bool closed; /* a descriptor of it was closed, and its lock may be about to go */
+	unsigned rechecks;
+	uint64_t recheck_at;
 
 	char *key; /* NULL until reported */
 	uint64_t instance;
@@ -34,10 +35,48 @@ struct item {
 
 struct monitor {
 	struct table *table;
+	unsigned areas;
 	int inotify;
-	int watches[AREAS]; /* -1 for an area that is not followed */
-	struct list items;
+	int watches[AREAS]; /* -1 for an area that inotify does not cover */
+	uint64_t review_at; /* when to see that the watches are on the right folders */
+
+	void *tree;
+	size_t count;
+	/* Each item is in one of these. */
+	struct list due, rechecking, settled;
+	uint64_t recheck_at;
 };
+
+static int compare(const void *a, const void *b)
+{
+	const struct item *left = a, *right = b;
+
+	return left->area != right->area ? (int)left->area - (int)right->area
+					 : strcmp(left->file.name, right->file.name);
+}
+
+static void move(struct item *item, struct list *list)
+{
+	list_remove(&item->link);
+	list_append(list, &item->link);
+}
+
+static void forget(struct monitor *monitor, struct item *item)
+{
+	tdelete(item, &monitor->tree, compare);
+	list_remove(&item->link);
+	monitor->count--;
+	free(item->key);
+	free(item);
+}
+
+static void make_all_due(struct monitor *monitor)
+{
+	list_for_each(struct item, item, &monitor->rechecking, link)
+		move(item, &monitor->due);
+	list_for_each(struct item, item, &monitor->settled, link)
+		move(item, &monitor->due);
+}
 
 struct marking {
 	struct monitor *monitor;
@@ -48,76 +87,87 @@ struct marking {
 static dxs_result mark(void *data, const struct table_file *file, uint64_t hash)
 {
 	const struct marking *marking = data;
-	struct item *item = NULL;
+	struct monitor *monitor = marking->monitor;
+	const struct item wanted = { .area = marking->area, .file = *file, .hash = hash };
+	struct item **found = tfind(&wanted, &monitor->tree, compare);
+	struct item *item = found ? *found : malloc(sizeof(*item));
 
-	list_for_each(struct item, known, &marking->monitor->items, link) {
-		if (known->hash == hash && known->area == marking->area &&
-		    !strcmp(known->file.name, file->name)) {
-			item = known;
-			break;
-		}
-	}
-	if (!item) {
-		item = malloc(sizeof(*item));
-		if (!item)
+	if (!item)
+		return fail_memory();
+	if (!found) {
+		*item = wanted;
+		if (!tsearch(item, &monitor->tree, compare)) {
+			free(item);
 			return fail_memory();
-		*item = (struct item){ .area = marking->area, .file = *file, .hash = hash };
-		list_append(&marking->monitor->items, &item->link);
+		}
+		list_init(&item->link);
+		monitor->count++;
 	}
-	item->look_at = 0;
-	item->rechecks = 0;
-	item->closed |= marking->closed;
-	return DXS_OK;
-}
-
-/* At the start, and after events were lost. */
-static dxs_result mark_all(struct monitor *monitor)
-{
-	list_for_each(struct item, item, &monitor->items, link)
-		item->look_at = 0;
-	for (enum table_area area = 0; area < AREAS; area++) {
-		struct marking marking = { monitor, area, false };
-		AUTO_CLOSE int dir = -1;
-
-		if (monitor->watches[area] < 0)
-			continue;
-		TRY(table_open_area(monitor->table, area, true, &dir));
-		TRY(entry_for_each_file(dir, mark, &marking));
+	move(item, &monitor->due);
+	if (marking->closed) {
+		item->closed = true;
+		item->rechecks = 0;
 	}
 	return DXS_OK;
 }
 
-static dxs_result start(struct monitor *monitor, unsigned areas)
+/* Watches the area's folder if it can. Scans it unless the watch has covered it all along. */
+static dxs_result review_area(struct monitor *monitor, enum table_area area, bool first)
 {
-	monitor->inotify = inotify_init1(IN_CLOEXEC | IN_NONBLOCK);
+	const int before = monitor->watches[area];
+	AUTO_CLOSE int dir = -1;
+	dxs_result opened = table_open_area(monitor->table, area, first, &dir);
+
+	/* The base folder is not the library's to make, so if that has gone, wait for it. */
+	if (opened == ABSENT && access(monitor->table->base, F_OK) == 0)
+		opened = table_open_area(monitor->table, area, true, &dir);
+	if (opened != ABSENT)
+		TRY(opened);
+
+	const int watch =
+		dir >= 0 && monitor->inotify >= 0
+			? watch_folder(monitor->inotify, dir, EVENTS_OF_BIRTH | EVENTS_OF_DEATH)
+			: -1;
+	monitor->watches[area] = watch;
+	if (watch < 0)
+		monitor->review_at = deadline_in(POLL_MS + monitor->count / ENTRIES_PER_POLL_MS);
+	else if (watch == before)
+		return DXS_OK;
+	make_all_due(monitor);
+	return dir < 0 ? DXS_OK
+		       : entry_for_each_file(dir, mark, &(struct marking){ monitor, area, false });
+}
+
+static dxs_result review(struct monitor *monitor, bool first)
+{
+	monitor->review_at = NEVER;
 	if (monitor->inotify < 0)
-		return fail_errno("inotify_init1 (see fs.inotify.max_user_instances)");
-
+		monitor->inotify = inotify_init1(IN_CLOEXEC | IN_NONBLOCK);
 	for (enum table_area area = 0; area < AREAS; area++) {
-		AUTO_CLOSE int dir = -1;
-
-		monitor->watches[area] = -1;
-		if (!(areas & 1U << area))
-			continue;
-		TRY(table_open_area(monitor->table, area, true, &dir));
-		monitor->watches[area] =
-			inotify_add_watch(monitor->inotify, fd_path(dir, NULL).text, EVENTS);
-		if (monitor->watches[area] < 0)
-			return fail_errno("inotify_add_watch (see fs.inotify.max_user_watches)");
+		if (monitor->areas & 1U << area)
+			TRY(review_area(monitor, area, first));
 	}
-	return mark_all(monitor);
+	return DXS_OK;
 }
 
 dxs_result monitor_create(struct table *table, unsigned areas, struct monitor **out)
 {
-	struct monitor *monitor = calloc(1, sizeof(*monitor));
+	struct monitor *monitor = malloc(sizeof(*monitor));
 
 	if (!monitor)
 		return fail_memory();
-	monitor->table = table;
-	list_init(&monitor->items);
+	*monitor = (struct monitor){
+		.table = table,
+		.areas = areas,
+		.inotify = -1,
+		.watches = { -1, -1 },
+		.due = LIST_OF_NONE(monitor->due),
+		.rechecking = LIST_OF_NONE(monitor->rechecking),
+		.settled = LIST_OF_NONE(monitor->settled),
+		.recheck_at = NEVER,
+	};
 
-	const dxs_result result = start(monitor, areas);
+	const dxs_result result = review(monitor, true);
 	if (result == DXS_OK)
 		*out = monitor;
 	else
@@ -129,10 +179,9 @@ void monitor_destroy(struct monitor *monitor)
 {
 	if (!monitor)
 		return;
-	list_for_each(struct item, item, &monitor->items, link) {
-		free(item->key);
-		free(item);
-	}
+	make_all_due(monitor);
+	list_for_each(struct item, item, &monitor->due, link)
+		forget(monitor, item);
 	fd_close(&monitor->inotify);
 	free(monitor);
 }
@@ -142,29 +191,38 @@ int monitor_get_fd(const struct monitor *monitor)
 	return monitor->inotify;
 }
 
+static dxs_result on_event(struct monitor *monitor, const struct inotify_event *event)
+{
+	struct table_file file;
+	uint64_t hash;
+
+	if (event->mask & IN_Q_OVERFLOW) {
+		monitor->watches[AREA_USER] = monitor->watches[AREA_GLOBAL] = -1;
+		return review(monitor, false);
+	}
+	if (event->mask & EVENTS_OF_FOLDERS)
+		monitor->review_at = earlier(monitor->review_at, deadline_in(REMOVAL_PAUSE_MS));
+	if (!event->len || !table_parse_file(event->name, &file, &hash))
+		return DXS_OK;
+	for (enum table_area area = 0; area < AREAS; area++) {
+		if (event->wd == monitor->watches[area])
+			TRY(mark(&(struct marking){ monitor, area, event->mask & IN_CLOSE_WRITE },
+				 &file, hash));
+	}
+	return DXS_OK;
+}
+
 /* One buffer at a time, so that a flood of events cannot keep the caller here. */
 static dxs_result read_events(struct monitor *monitor)
 {
 	_Alignas(struct inotify_event) char buffer[4096];
-	const ssize_t size = read(monitor->inotify, buffer, sizeof(buffer));
+	const ssize_t size =
+		monitor->inotify < 0 ? 0 : read(monitor->inotify, buffer, sizeof(buffer));
 	const struct inotify_event *event;
 
 	for (ssize_t at = 0; at < size; at += sizeof(*event) + event->len) {
 		event = (const struct inotify_event *)(buffer + at);
-		struct marking marking = {
-			.monitor = monitor,
-			.area = event->wd == monitor->watches[AREA_USER] ? AREA_USER : AREA_GLOBAL,
-			.closed = event->mask & IN_CLOSE_WRITE,
-		};
-		struct table_file file;
-		uint64_t hash;
-
-		if (event->mask & IN_IGNORED)
-			return fail_system(DXS_E_FAIL, "the name table's folder was removed");
-		if (event->mask & IN_Q_OVERFLOW)
-			TRY(mark_all(monitor));
-		else if (event->len && table_parse_file(event->name, &file, &hash))
-			TRY(mark(&marking, &file, hash));
+		TRY(on_event(monitor, event));
 	}
 	return DXS_OK;
 }
@@ -182,10 +240,12 @@ static void describe(const struct item *item, bool live, struct monitor_change *
 static dxs_result look(struct monitor *monitor, struct item *item, struct monitor_change *change)
 {
 	AUTO_CLOSE int dir = -1;
-	struct entry entry;
+	struct table_entry entry = { .readable = false };
+	const dxs_result opened = table_open_area(monitor->table, item->area, false, &dir);
 
-	TRY(table_open_area(monitor->table, item->area, true, &dir));
-	TRY(entry_read(dir, &item->file, item->hash, NULL, &entry));
+	if (opened != ABSENT)
+		TRY(opened == DXS_OK ? entry_read(dir, &item->file, item->hash, NULL, &entry)
+				     : opened);
 
 	if (item->key && (!entry.readable || entry.record.instance != item->instance)) {
 		describe(item, false, change);
@@ -203,30 +263,53 @@ static dxs_result look(struct monitor *monitor, struct item *item, struct monito
 		describe(item, true, change);
 		return DXS_OK;
 	}
-	item->look_at = item->closed ? next_recheck(&item->rechecks) : NEVER;
-	item->closed = item->look_at != NEVER;
 	return PENDING;
+}
+
+/* For an item that is as reported. */
+static void put_away(struct monitor *monitor, struct item *item)
+{
+	if (!item->key) {
+		forget(monitor, item);
+		return;
+	}
+	item->recheck_at = item->closed ? next_recheck(&item->rechecks) : NEVER;
+	item->closed = item->recheck_at != NEVER;
+	move(item, item->closed ? &monitor->rechecking : &monitor->settled);
+	monitor->recheck_at = earlier(monitor->recheck_at, item->recheck_at);
+}
+
+static void make_rechecks_due(struct monitor *monitor)
+{
+	const uint64_t now = clock_now();
+
+	monitor->recheck_at = NEVER;
+	list_for_each(struct item, item, &monitor->rechecking, link) {
+		if (item->recheck_at <= now)
+			move(item, &monitor->due);
+		else
+			monitor->recheck_at = earlier(monitor->recheck_at, item->recheck_at);
+	}
 }
 
 dxs_result monitor_next(struct monitor *monitor, struct monitor_change *change, uint64_t *wake_at)
 {
-	const uint64_t now = clock_now();
-
 	TRY(read_events(monitor));
-	*wake_at = NEVER;
-	list_for_each(struct item, item, &monitor->items, link) {
-		if (item->look_at <= now) {
-			const dxs_result result = look(monitor, item, change);
-
-			if (result != PENDING)
-				return result;
-		}
-		if (item->key) {
-			*wake_at = earlier(*wake_at, item->look_at);
-		} else {
-			list_remove(&item->link);
-			free(item);
-		}
+	/* Times wait for the list to empty, or a slow caller would be given the same looks for
+	 * ever. */
+	if (list_is_empty(&monitor->due)) {
+		if (deadline_passed(monitor->review_at))
+			TRY(review(monitor, false));
+		if (deadline_passed(monitor->recheck_at))
+			make_rechecks_due(monitor);
 	}
+	list_for_each(struct item, item, &monitor->due, link) {
+		const dxs_result result = look(monitor, item, change);
+
+		if (result != PENDING)
+			return result;
+		put_away(monitor, item);
+	}
+	*wake_at = earlier(monitor->review_at, monitor->recheck_at);
 	return PENDING;
 }

@@ -18,6 +18,7 @@ struct monitor_change {
 dxs_result monitor_create(struct table *table, unsigned areas, struct monitor **out);
 void monitor_destroy(struct monitor *monitor);
 
-/* PENDING if nothing has changed: ask again when the descriptor is readable, or at *wake_at. */
+/* PENDING if nothing has changed: ask again once the descriptor, if any, is readable, or at
+ * *wake_at. */
 dxs_result monitor_next(struct monitor *monitor, struct monitor_change *change, uint64_t *wake_at);
 int monitor_get_fd(const struct monitor *monitor);

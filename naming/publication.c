@@ -2,25 +2,24 @@
 #include "naming/publication.h"
 #include "naming/entry.h"
 #include "naming/reply.h"
+#include "naming/restorer.h"
 #include "util/clock.h"
-#include "util/discard.h"
+#include "util/fd.h"
 #include "util/helper.h"
 #include "util/process.h"
 #include "util/report.h"
 
-#include <errno.h>
-#include <fcntl.h>
 #include <stdlib.h>
-#include <sys/epoll.h>
 
-#define OUT_OF_DESCRIPTORS_PAUSE_MS 50
+/* How long a child of posix_spawn() or system() is given to reach exec. */
+#define SPAWN_MS 500
 
 struct publication {
 	atomic_uint refs;
-	int entry; /* -1 once closed, as in a forked child */
-	struct helper_source listener;
-	struct helper_timer pause;
-	bool accepting; /* the helper is using the listener, outside the lock */
+	int entry; /* -1 once withdrawn, as in a forked child */
+	struct listener *listener;
+	struct restorer *restorer; /* NULL for a name that came with a handle */
+	bool shared;		   /* another process may hold the name too */
 	uid_t owner;
 	bool openers_hold;
 	void (*refresh)(void *data, struct share *share);
@@ -32,14 +31,23 @@ struct publication {
 
 static struct list publications = LIST_OF_NONE(publications);
 
-bool publication_describe(const struct publication *publication, struct access_list *access,
+/*
+ * A child that is started without fork handlers has our entries open until it calls exec. A shared
+ * name cannot be unlocked by force, so for a while after closing one, a claim outwaits such copies.
+ */
+static _Atomic uint64_t copies_gone_at;
+
+bool publication_describe(struct publication *publication, struct access_list *access,
 			  int listener_and_entry[2])
 {
 	if (publication->entry < 0)
 		return false;
 	*access = publication->access;
-	listener_and_entry[0] = publication->listener.fd;
+	process_lock();
+	publication->shared = true;
+	listener_and_entry[0] = listener_share(publication->listener);
 	listener_and_entry[1] = publication->entry;
+	process_unlock();
 	return true;
 }
 
@@ -53,8 +61,9 @@ static bool wants_optional_fds(int connection)
 	       size > sizeof(address.sun_family);
 }
 
-static void answer(struct publication *publication, int *connection)
+static void answer(void *data, int *connection)
 {
+	struct publication *publication = data;
 	struct message message;
 	int fds[MESSAGE_MAX_FDS];
 	struct ucred peer;
@@ -82,56 +91,10 @@ static void answer(struct publication *publication, int *connection)
 	reply_grant(connection, &peer, &message, fds);
 }
 
-static void resume(struct helper_timer *timer)
-{
-	struct publication *publication = container_of(timer, struct publication, pause);
-
-	if (helper_add(&publication->listener) != DXS_OK)
-		helper_set_timer(timer, deadline_in(OUT_OF_DESCRIPTORS_PAUSE_MS));
-}
-
-static void destroy(struct publication *publication)
-{
-	fd_close_listener(&publication->listener.fd);
-	free(publication);
-}
-
-static void on_connection(struct helper_source *source, uint32_t events)
-{
-	struct publication *publication = container_of(source, struct publication, listener);
-
-	/* All holders share the listener's flags, and accept() has no MSG_DONTWAIT. */
-	if (events != EPOLLIN || !(fcntl(source->fd, F_GETFL) & O_NONBLOCK)) {
-		dxs_report(DXS_FAULT_PEER, DXS_E_FAIL,
-			   "a holder tampered with a name's socket; no longer answering for it");
-		helper_remove(source);
-		return;
-	}
-
-	/* The holder could still win the race, so nobody may be left waiting for the lock. */
-	publication->accepting = true;
-	process_unlock();
-	int connection = accept4(source->fd, NULL, NULL, SOCK_CLOEXEC | SOCK_NONBLOCK);
-	const int error = errno;
-	process_lock();
-	publication->accepting = false;
-
-	if (publication->entry < 0) {
-		destroy(publication);
-	} else if (connection >= 0) {
-		answer(publication, &connection);
-	} else if (error != EAGAIN && error != ECONNABORTED) {
-		/* The connection stays queued, and would wake us without end. */
-		helper_remove(source);
-		helper_set_timer(&publication->pause, deadline_in(OUT_OF_DESCRIPTORS_PAUSE_MS));
-	}
-	fd_close_connection(&connection);
-}
-
-/* Stops answering, and gives up the entry's descriptor. */
+/* Gives up the entry's descriptor. The listener is the caller's to end. */
 static int withdraw(struct publication *publication)
 {
-	helper_set_timer(&publication->pause, NEVER);
+	restorer_destroy(publication->restorer);
 	list_remove(&publication->link);
 	fork_count_urgent(-1);
 	return fd_take(&publication->entry);
@@ -144,8 +107,7 @@ FORK_HOOK(forget_publications)
 		int entry = withdraw(publication);
 
 		fd_close(&entry);
-		fd_close(&publication->listener.fd);
-		publication->accepting = false;
+		listener_forget(publication->listener);
 	}
 }
 
@@ -157,18 +119,15 @@ static bool socket_option_is(int fd, int option, int expected)
 	return getsockopt(fd, SOL_SOCKET, option, &value, &size) == 0 && value == expected;
 }
 
-dxs_result publication_adopt(int *listener, int *entry, const struct publication_terms *terms,
-			     struct publication **out)
+static dxs_result hold(int *listener, int *entry, bool shared,
+		       const struct publication_terms *terms, struct publication **out)
 {
 	/* A listener's "peer" is whoever called listen(). */
 	struct ucred creator;
 	socklen_t size = sizeof(creator);
 
-	if (!socket_option_is(*listener, SO_DOMAIN, AF_UNIX) ||
-	    !socket_option_is(*listener, SO_TYPE, SOCK_SEQPACKET) ||
-	    !socket_option_is(*listener, SO_ACCEPTCONN, 1) ||
-	    getsockopt(*listener, SOL_SOCKET, SO_PEERCRED, &creator, &size) < 0)
-		return fail_peer(DXS_E_INVALIDARG, "the peer sent a name without its listener");
+	if (getsockopt(*listener, SOL_SOCKET, SO_PEERCRED, &creator, &size) < 0)
+		return fail_errno("SO_PEERCRED");
 
 	struct publication *publication = malloc(sizeof(*publication));
 	if (!publication)
@@ -176,8 +135,7 @@ dxs_result publication_adopt(int *listener, int *entry, const struct publication
 	*publication = (struct publication){
 		.refs = 1,
 		.entry = *entry,
-		.listener = { .fd = *listener, .ready = on_connection },
-		.pause.expired = resume,
+		.shared = shared,
 		.owner = creator.uid,
 		.openers_hold = terms->openers_hold,
 		.refresh = terms->refresh,
@@ -188,8 +146,11 @@ dxs_result publication_adopt(int *listener, int *entry, const struct publication
 
 	helper_hold();
 	process_lock();
-	const dxs_result result = helper_add(&publication->listener);
+	const dxs_result result =
+		listener_create(listener, answer, publication, &publication->listener);
 	if (result == DXS_OK) {
+		if (shared)
+			listener_share(publication->listener);
 		list_append(&publications, &publication->link);
 		fork_count_urgent(1);
 	}
@@ -200,26 +161,59 @@ dxs_result publication_adopt(int *listener, int *entry, const struct publication
 		free(publication);
 		return result;
 	}
-	*listener = *entry = -1;
+	*entry = -1;
 	*out = publication;
 	return DXS_OK;
 }
 
-dxs_result publication_create(struct table *table, struct claim_request request,
-			      const struct publication_terms *terms,
-			      struct publication **publication)
+dxs_result publication_adopt(int *listener, int *entry, const struct publication_terms *terms,
+			     struct publication **out)
 {
+	if (!socket_option_is(*listener, SO_DOMAIN, AF_UNIX) ||
+	    !socket_option_is(*listener, SO_TYPE, SOCK_SEQPACKET) ||
+	    !socket_option_is(*listener, SO_ACCEPTCONN, 1))
+		return fail_peer(DXS_E_INVALIDARG, "the peer sent a name without its listener");
+	return hold(listener, entry, true, terms, out);
+}
+
+dxs_result publication_keep_listed(struct publication *publication, const struct table *table,
+				   const struct table_key *key)
+{
+	const struct claim_request request = {
+		.key = key,
+		.admit_others = access_list_admits_others(&publication->access),
+	};
+
+	process_lock();
+	const dxs_result result = restorer_create(table, &request, publication->entry,
+						  publication->listener, &publication->restorer);
+	process_unlock();
+	return result;
+}
+
+dxs_result publication_create(struct table *table, struct claim_request request,
+			      const struct publication_terms *terms, struct publication **out)
+{
+	struct publication *publication = NULL;
 	int entry = -1, listener = -1;
 
 	request.admit_others = access_list_admits_others(terms->access);
+	request.outwait_until = earlier(copies_gone_at, request.deadline);
 	fork_guard_enter();
 	dxs_result result = claim(table, &request, &entry, &listener);
 	if (result == DXS_OK)
-		result = publication_adopt(&listener, &entry, terms, publication);
+		result = hold(&listener, &entry, false, terms, &publication);
 	fd_close(&listener);
 	if (entry >= 0)
-		entry_release(&entry);
+		entry_release(&entry, true);
 	fork_guard_leave();
+
+	if (result == DXS_OK)
+		result = publication_keep_listed(publication, table, request.key);
+	if (result == DXS_OK)
+		*out = publication;
+	else
+		publication_unref(publication);
 	return result;
 }
 
@@ -236,14 +230,16 @@ void publication_unref(struct publication *publication)
 		return;
 
 	fork_guard_enter();
-	process_lock();
-	helper_remove(&publication->listener);
-	int entry = publication->entry >= 0 ? withdraw(publication) : -1;
-	if (!publication->accepting)
-		destroy(publication);
-	process_unlock();
-	if (entry >= 0)
-		entry_release(&entry);
+	if (publication->entry >= 0) {
+		process_lock();
+		int entry = withdraw(publication);
+		listener_destroy(publication->listener);
+		process_unlock();
+		if (publication->shared)
+			copies_gone_at = deadline_in(SPAWN_MS);
+		entry_release(&entry, !publication->shared);
+	}
 	fork_guard_leave();
+	free(publication);
 	helper_drop();
 }

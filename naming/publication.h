@@ -16,17 +16,20 @@ struct publication_terms {
 };
 
 dxs_result publication_create(struct table *table, struct claim_request request,
-			      const struct publication_terms *terms,
-			      struct publication **publication);
+			      const struct publication_terms *terms, struct publication **out);
 
 /* Takes the descriptors, which a peer sent, if it succeeds. Needs the fork guard. */
 dxs_result publication_adopt(int *listener, int *entry, const struct publication_terms *terms,
 			     struct publication **out);
+
+/* For an adopted name whose key is known: puts it back if it is removed from the table. */
+dxs_result publication_keep_listed(struct publication *publication, const struct table *table,
+				   const struct table_key *key);
 
 /* Both accept NULL. Unreferencing must not be done under the process lock. */
 struct publication *publication_ref(struct publication *publication);
 void publication_unref(struct publication *publication);
 
 /* What another process needs to hold the name too, borrowed. False in a forked child. */
-bool publication_describe(const struct publication *publication, struct access_list *access,
+bool publication_describe(struct publication *publication, struct access_list *access,
 			  int listener_and_entry[2]);

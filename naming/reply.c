@@ -85,15 +85,11 @@ void reply_grant(int *connection, const struct ucred *peer, const struct message
 {
 	static struct helper_cleanup cleanup = { .ended = drop_all };
 
-	if (!has_room(peer))
-		drop_those_read();
+	drop_those_read();
 	if (!has_room(peer) || !send_quietly(*connection, message, fds)) {
 		reply_refuse(*connection, MESSAGE_BUSY);
 		return;
 	}
-	/* After the answer, so that the opener does not wait for it. */
-	if (unread_count < MAX_UNREAD_PER_PROCESS)
-		drop_those_read();
 	unread[unread_count++] = (struct unread){ fd_take(connection), *peer };
 	helper_add_cleanup(&cleanup);
 	look_ms = FIRST_LOOK_MS;

@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: MIT */
 /*
- * Answering openers, on the helper thread. Descriptors that an opener has not read count against
+ * Answering openers, under the process lock. Descriptors that an opener has not read count against
  * our user's limit on descriptors in flight, which all of that user's programs share, and they
  * cannot be taken back. So unread answers are counted, and past a limit openers are told to retry.
  */

@@ -127,13 +127,13 @@ dxs_result share_receive(int socket, uint64_t deadline, struct share *share)
  */
 static dxs_result take_parking_place(int parked)
 {
-	uid_t session;
+	uid_t user;
 
-	TRY(identity_session(geteuid(), &session));
+	TRY(identity_outer_user(geteuid(), &user));
 	for (unsigned place = 0; place < DXS_MAX_PARKED_HANDLES; place++) {
 		struct sockaddr_un address = { .sun_family = AF_UNIX };
 		const int length = snprintf(address.sun_path + 1, sizeof(address.sun_path) - 1,
-					    PARKED_PREFIX "%u-%u", session, place);
+					    PARKED_PREFIX "%u-%u", user, place);
 
 		if (bind(parked, (struct sockaddr *)&address,
 			 offsetof(struct sockaddr_un, sun_path) + 1 + length) == 0)

@@ -7,6 +7,7 @@
 #include "util/process.h"
 #include "util/report.h"
 
+#include <dirent.h>
 #include <errno.h>
 #include <fcntl.h>
 #include <inttypes.h>
@@ -20,6 +21,8 @@
 
 #define DEFAULT_BASE "/dev/shm"
 #define ENTRY_PREFIX "dxs-"
+#define USER_PREFIX "dxshare-"
+#define USER_PATH_SIZE (PATH_MAX + 32)
 #define OPEN_FOLDER (O_RDONLY | O_DIRECTORY | O_CLOEXEC)
 #define SERIAL_LOCK_TIMEOUT_MS 100
 
@@ -27,7 +30,7 @@ dxs_result table_init(struct table *table, const char *base)
 {
 	struct stat st;
 
-	*table = (struct table){ .session = UINT64_MAX };
+	*table = (struct table){ .user_folder = UINT64_MAX };
 	if (!base)
 		base = identity_getenv("DXSHARE_RUNTIME_DIR");
 	/* A sandbox without the default folder can still share by handle. */
@@ -41,47 +44,103 @@ dxs_result table_init(struct table *table, const char *base)
 	return DXS_OK;
 }
 
+dxs_result table_copy(struct table *copy, const struct table *table)
+{
+	*copy = (struct table){ strdup(table->base), table->user_folder, UINT_MAX };
+	return copy->base ? DXS_OK : fail_memory();
+}
+
 void table_finish(struct table *table)
 {
 	free(table->base);
 }
 
-static dxs_result session_of(struct table *table, uid_t user, uid_t *session)
+static bool is_private_folder(const struct stat *st, uid_t user)
 {
-	const uint64_t cached = atomic_load(&table->session);
+	return S_ISDIR(st->st_mode) && st->st_uid == user && !(st->st_mode & 077);
+}
 
-	*session = (uid_t)cached;
-	if (cached >> 32 != user) {
-		TRY(identity_session(user, session));
-		atomic_store(&table->session, (uint64_t)user << 32 | *session);
+/* Where the user's outer id is only a guess, a folder that the user owns already is better. */
+static bool find_own_folder(const char *base, uid_t user, uid_t *number)
+{
+	DIR *listing = opendir(base);
+	bool found = false;
+
+	for (struct dirent *item; listing && (item = readdir(listing));) {
+		const char *digits = item->d_name + strlen(USER_PREFIX);
+		struct stat st;
+		char *end;
+
+		if (strncmp(item->d_name, USER_PREFIX, strlen(USER_PREFIX)) != 0)
+			continue;
+		const uid_t candidate = strtoul(digits, &end, 10);
+		/* Release 1.0 may have left a folder 0 of this user's beside the right one. */
+		if (end == digits || *end || (found && candidate - 1 >= *number - 1) ||
+		    fstatat(dirfd(listing), item->d_name, &st, AT_SYMLINK_NOFOLLOW) < 0 ||
+		    !is_private_folder(&st, user))
+			continue;
+		*number = candidate;
+		found = true;
 	}
+	if (listing)
+		closedir(listing);
+	return found;
+}
+
+static int open_numbered(const struct table *table, uid_t number, char path[USER_PATH_SIZE])
+{
+	snprintf(path, USER_PATH_SIZE, "%s/" USER_PREFIX "%u", table->base, number);
+	return open(path, OPEN_FOLDER | O_NOFOLLOW);
+}
+
+/* The number in the name of the user's folder, whether or not that exists. */
+static dxs_result choose_number(const struct table *table, uid_t user, uid_t *number)
+{
+	char path[USER_PATH_SIZE];
+	struct stat st;
+
+	TRY(identity_outer_user(user, number));
+	if (!identity_in_user_namespace() || !identity_is_known(user))
+		return DXS_OK;
+
+	AUTO_CLOSE int fd = open_numbered(table, *number, path);
+	if ((fd >= 0 && fstat(fd, &st) == 0 && is_private_folder(&st, user)) ||
+	    find_own_folder(table->base, user, number))
+		return DXS_OK;
+	/* A container's root, with a base folder of its own, is in no other root's way. */
+	if (*number == UNKNOWN_USER && stat(table->base, &st) == 0 && st.st_uid == user)
+		*number = 0;
 	return DXS_OK;
 }
 
 static dxs_result open_user_area(struct table *table, bool create, int *dir)
 {
+	const uint64_t cached = atomic_load(&table->user_folder);
 	const uid_t user = geteuid();
-	char path[PATH_MAX + 32];
+	char path[USER_PATH_SIZE];
+	uid_t number = (uid_t)cached;
+	AUTO_CLOSE int fd = cached >> 32 == user ? open_numbered(table, number, path) : -1;
 	struct stat st;
-	uid_t session;
 
-	TRY(session_of(table, user, &session));
-	snprintf(path, sizeof(path), "%s/dxshare-%u", table->base, session);
-	AUTO_CLOSE int fd = open(path, OPEN_FOLDER | O_NOFOLLOW);
+	if (fd < 0) {
+		TRY(choose_number(table, user, &number));
+		fd = open_numbered(table, number, path);
+	}
 	if (fd < 0 && errno == ENOENT) {
 		if (!create)
 			return ABSENT;
 		if (mkdir(path, 0700) < 0 && errno != EEXIST)
 			return fail_errno("mkdir %s", path);
-		fd = open(path, OPEN_FOLDER | O_NOFOLLOW);
+		fd = open_numbered(table, number, path);
 	}
 	if (fd < 0 && errno != ENOTDIR && errno != ELOOP && errno != EACCES)
 		return fail_errno("open %s", path);
-	if (fd < 0 || fstat(fd, &st) < 0 || st.st_uid != user || (st.st_mode & 077))
+	if (fd < 0 || fstat(fd, &st) < 0 || !is_private_folder(&st, user))
 		return fail_peer(DXS_E_ACCESSDENIED,
 				 "%s is not a private folder of user %u: remove it, or choose "
 				 "another runtime folder",
 				 path, user);
+	atomic_store(&table->user_folder, (uint64_t)user << 32 | number);
 	*dir = fd_take(&fd);
 	return DXS_OK;
 }
@@ -95,6 +154,8 @@ dxs_result table_open_area(struct table *table, enum table_area area, bool creat
 		return open_user_area(table, create, dir);
 
 	AUTO_CLOSE int base = open(table->base, OPEN_FOLDER);
+	if (base < 0 && errno == ENOENT && !create)
+		return ABSENT;
 	if (base < 0)
 		return fail_errno("open %s", table->base);
 
@@ -158,7 +219,7 @@ bool table_parse_file(const char *name, struct table_file *file, uint64_t *hash)
 
 static dxs_result advance_serial(int dir, uint32_t *serial)
 {
-	AUTO_CLOSE int fd = openat(dir, "serial", O_RDWR | O_CREAT | O_CLOEXEC | O_NOFOLLOW, 0600);
+	AUTO_UNLOCK int fd = openat(dir, "serial", O_RDWR | O_CREAT | O_CLOEXEC | O_NOFOLLOW, 0600);
 	const uint64_t deadline = deadline_in(SERIAL_LOCK_TIMEOUT_MS);
 
 	if (fd < 0)

@@ -15,8 +15,9 @@
 
 struct table {
 	char *base;
-	_Atomic uint64_t session; /* the effective user in the high half, its session in the low */
-	atomic_uint swept;	  /* a bit for each area that has been cleared of dead entries */
+	_Atomic uint64_t
+		user_folder; /* the user in the high half, its folder's number in the low */
+	atomic_uint swept;   /* a bit for each area that has been cleared of dead entries */
 };
 
 enum table_area {
@@ -44,6 +45,7 @@ struct table_file {
 
 /* base may be NULL, for the default. */
 dxs_result table_init(struct table *table, const char *base);
+dxs_result table_copy(struct table *copy, const struct table *table);
 void table_finish(struct table *table);
 
 /* ABSENT if the folder is missing and create is false. */

@@ -5,7 +5,9 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <stdio.h>
+#include <string.h>
 #include <sys/resource.h>
+#include <sys/socket.h>
 #include <unistd.h>
 
 void fd_close(int *fd)
@@ -42,6 +44,25 @@ dxs_result fd_reopen(int fd, int *reopened)
 	return *reopened < 0 ? fail_errno("open %s", path.text) : DXS_OK;
 }
 
+int fd_close_last_at_exit(int fd)
+{
+	_Alignas(struct cmsghdr) char control[CMSG_SPACE(sizeof(fd))] = "";
+	const struct msghdr message = { .msg_control = control, .msg_controllen = sizeof(control) };
+	struct cmsghdr *rights = CMSG_FIRSTHDR(&message);
+	int pair[2];
+
+	if (socketpair(AF_UNIX, SOCK_DGRAM | SOCK_CLOEXEC, 0, pair) < 0)
+		return -1;
+	rights->cmsg_len = CMSG_LEN(sizeof(fd));
+	rights->cmsg_level = SOL_SOCKET;
+	rights->cmsg_type = SCM_RIGHTS;
+	memcpy(CMSG_DATA(rights), &fd, sizeof(fd));
+	if (sendmsg(pair[0], &message, MSG_DONTWAIT) < 0)
+		fd_close(&pair[1]);
+	fd_close(&pair[0]);
+	return pair[1];
+}
+
 dxs_result check_file_size(uint64_t size)
 {
 	struct rlimit limit;
@@ -58,6 +79,13 @@ bool fd_lock(int fd, short type, off_t start, off_t length)
 	struct flock lock = { .l_type = type, .l_start = start, .l_len = length };
 
 	return fcntl(fd, F_OFD_SETLK, &lock) == 0;
+}
+
+void fd_unlock_and_close(int *fd)
+{
+	if (*fd >= 0)
+		fd_lock(*fd, F_UNLCK, 0, 0);
+	fd_close(fd);
 }
 
 off_t fd_lock_length(int fd, off_t byte)

@@ -70,6 +70,19 @@ DXS_API dxs_result dxs_handle_close(dxs_handle handle);
 DXS_API dxs_result dxs_handle_duplicate(dxs_handle source, uint32_t access, uint32_t options,
 					dxs_handle *duplicate);
 
+struct dxs_handle_info {
+	uint32_t struct_size;
+	uint32_t type;	     /* enum dxs_object_type */
+	uint64_t drm_device; /* dev_t of the node that a resource came from, or 0 */
+};
+
+/* What an NT or a legacy handle stands for, even if the device could not open it. */
+DXS_API dxs_result dxs_handle_get_info(struct dxs_device *device, dxs_handle handle,
+				       struct dxs_handle_info *info);
+
+/* CompareObjectHandles: DXS_OK if two NT handles stand for one object, and DXS_FALSE if not. */
+DXS_API dxs_result dxs_handle_compare(dxs_handle first, dxs_handle second);
+
 /* Gives a duplicate to whoever calls dxs_handle_receive() at the other end of a Unix socket. */
 DXS_API dxs_result dxs_handle_send(int socket_fd, dxs_handle handle, uint32_t timeout_ms);
 DXS_API dxs_result dxs_handle_receive(int socket_fd, uint32_t timeout_ms, dxs_handle *handle);

@@ -69,6 +69,12 @@ DXS_API dxs_result dxs_resource_open_by_name(struct dxs_device *device, const ch
 					     const struct dxs_open_options *options,
 					     struct dxs_resource **resource);
 
+/*
+ * DXS_OK while the name that the resource was opened by still means it. DXS_ERROR_NOT_FOUND if
+ * that name has gone, and DXS_ERROR_NAME_ALREADY_EXISTS if it means another object. Never blocks.
+ */
+DXS_API dxs_result dxs_resource_check_name(struct dxs_resource *resource);
+
 /* Calls back for each live name, without asking its holders. The callback may use the library. */
 DXS_API dxs_result dxs_name_enumerate(struct dxs_device *device, uint32_t scopes,
 				      dxs_name_callback callback, void *data);

@@ -23,6 +23,7 @@ enum dxs_event_type {
 	DXS_EVENT_NAME_REMOVED = 5,
 	DXS_EVENT_WATCH_FAILED = 6, /* ends the watch */
 	DXS_EVENT_FRAME = 7,
+	DXS_EVENT_NAME_LOST = 8,
 };
 
 struct dxs_event {
@@ -92,6 +93,14 @@ DXS_API dxs_result dxs_queue_open_namespace(struct dxs_queue *queue, struct dxs_
 /* Reports the names that are live, then each that appears or goes, until it is cancelled. */
 DXS_API dxs_result dxs_queue_watch_names(struct dxs_queue *queue, struct dxs_device *device,
 					 uint32_t scopes, void *data, dxs_request *request);
+
+/*
+ * Yields one DXS_EVENT_NAME_LOST, once dxs_resource_check_name() would not give DXS_OK, with that
+ * result. The request does not refer to the resource, and outlives it.
+ */
+DXS_API dxs_result dxs_queue_watch_resource_name(struct dxs_queue *queue,
+						 struct dxs_resource *resource, void *data,
+						 dxs_request *request);
 
 #ifdef __cplusplus
 }

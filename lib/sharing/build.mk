@@ -3,6 +3,7 @@ libdxshare_core_la_SOURCES += \
 	lib/sharing/handle-table.c lib/sharing/handle-table.h \
 	lib/sharing/handle.c \
 	lib/sharing/legacy.c lib/sharing/legacy.h \
+	lib/sharing/name-lost.c \
 	lib/sharing/name.c lib/sharing/name.h \
 	lib/sharing/namespace.c \
 	lib/sharing/open.c lib/sharing/open.h \
@@ -18,6 +19,7 @@ dist_man_MANS += \
 	man/dxs_name_generate.3 \
 	man/dxs_namespace_create.3 \
 	man/dxs_queue_watch_names.3 \
+	man/dxs_resource_check_name.3 \
 	man/dxs_resource_create_shared_handle.3 \
 	man/dxs_resource_get_legacy_handle.3 \
 	man/dxs_resource_open.3

@@ -102,7 +102,7 @@ struct enumeration {
 	void *data;
 };
 
-static dxs_result enumerate_entry(void *data, const struct entry *entry)
+static dxs_result enumerate_entry(void *data, const struct table_entry *entry)
 {
 	const struct enumeration *e = data;
 	struct dxs_name_info info;
@@ -116,6 +116,7 @@ static dxs_result enumerate_entry(void *data, const struct entry *entry)
 dxs_result dxs_name_enumerate(struct dxs_device *device, uint32_t scopes,
 			      dxs_name_callback callback, void *data)
 {
+	NOT_CANCELLABLE;
 	struct enumeration e = { AREA_USER, scopes, callback, data };
 	unsigned areas;
 

@@ -8,6 +8,7 @@
 #include "lib/waiting/fence.h"
 
 #include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
 
 dxs_result dxs_resource_open(struct dxs_device *device, dxs_handle handle,
@@ -47,6 +48,18 @@ static bool is_swapchain(const struct share *share)
 	return type == DXS_OBJECT_SWAPCHAIN;
 }
 
+static dxs_result open_named_resource(struct opening *opening, struct object *object)
+{
+	const struct lookup *lookup = &opening->lookup;
+
+	object->opened_by = malloc(sizeof(*object->opened_by));
+	if (!object->opened_by)
+		return fail_memory();
+	*object->opened_by = (struct name_mark){ lookup->key, lookup->instance };
+	return resource_open(opening->device, object, opening->rights, lookup->publisher,
+			     opening->expected, opening->resource);
+}
+
 static dxs_result complete_named(struct opening *opening, dxs_result outcome, struct share *share,
 				 enum dxs_object_type type)
 {
@@ -71,8 +84,7 @@ static dxs_result complete_named(struct opening *opening, dxs_result outcome, st
 		result = fence_open(opening->device, target.object, opening->rights,
 				    lookup->publisher, opening->fence);
 	else
-		result = resource_open(opening->device, target.object, opening->rights,
-				       lookup->publisher, opening->expected, opening->resource);
+		result = open_named_resource(opening, target.object);
 	handle_target_finish(&target);
 	return result;
 }

@@ -18,6 +18,7 @@ tests_faults_test_faults_LDFLAGS = $(SUITE_LINK)
 tests_faults_test_faults_LDADD = $(SUITE_LIBS) -ldl
 tests_faults_test_faults_SOURCES = \
 	tests/faults/calls.c tests/faults/calls.h \
+	tests/faults/cancelling.c \
 	tests/faults/census.c tests/faults/census.h \
 	tests/faults/chance.c tests/faults/chance.h \
 	tests/faults/errands.c tests/faults/errands.h \
@@ -29,13 +30,16 @@ tests_faults_test_faults_SOURCES = \
 	tests/faults/lies.c \
 	tests/faults/limits.c \
 	tests/faults/lingering.c \
+	tests/faults/removal.c \
 	tests/faults/sandbox.c tests/faults/sandbox.h \
 	tests/faults/shortages.c \
 	tests/faults/signals.c \
+	tests/faults/spawning.c \
 	tests/faults/squatting.c \
 	tests/faults/stalls.c \
 	tests/faults/steps.c \
 	tests/faults/strangers.c \
 	tests/faults/tampering.c \
+	tests/faults/trapping.c \
 	tests/faults/unloading.c
 endif

@@ -193,7 +193,7 @@ const struct errand errands[] = {
 	{ ERRAND(open_global_queued), .needs_provider = true },
 	{ ERRAND(open_legacy), .needs_provider = true, .needs_thread = true },
 	{ ERRAND(wait_blocking), .needs_provider = true },
-	{ ERRAND(wait_queued), .needs_provider = true, .needs_thread = true },
+	{ ERRAND(wait_queued), .needs_provider = true },
 	{ ERRAND(enumerate), .needs_provider = true },
 	{ ERRAND(watch), .needs_provider = true },
 };

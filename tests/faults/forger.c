@@ -50,7 +50,7 @@ bool forgery_send(int socket, const struct forgery *forgery)
 	control.header.cmsg_level = SOL_SOCKET;
 	control.header.cmsg_type = SCM_RIGHTS;
 	memcpy(CMSG_DATA(&control.header), forgery->fds, fd_bytes);
-	return sendmsg(socket, &header, MSG_NOSIGNAL) >= 0;
+	return sendmsg(socket, &header, MSG_NOSIGNAL | forgery->send_flags) >= 0;
 }
 
 void forgery_capture(dxs_handle handle, struct forgery *forgery)

@@ -22,6 +22,7 @@ struct forgery {
 	size_t size;
 	int fds[KERNEL_MAX_FDS];
 	unsigned fd_count;
+	int send_flags;
 };
 
 /* Where a one-buffer resource's descriptors are. Only a named handle has the last two. */

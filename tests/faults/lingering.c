@@ -82,6 +82,33 @@ TEST_EACH(in_a_handle, NEEDS_NOTHING, in_handle)
 	peer_kill(planter);
 }
 
+static const int second_part_flags[] = { 0, MSG_OOB };
+
+/* A stream is read in two parts, the header first. */
+TEST_EACH(in_the_second_part_of_a_message, NEEDS_NOTHING, second_part_flags)
+{
+	const size_t first = sizeof(struct format_header);
+	struct forgery forgery, rest = { .size = 1, .fds = { lingering_socket() }, .fd_count = 1 };
+	dxs_handle handle;
+	int pair[2];
+
+	forgery_init(&forgery);
+	ck_assert_int_eq(socketpair(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0, pair), 0);
+	ck_assert_int_eq(write(pair[0], forgery.bytes, first), first);
+	/* A kernel without out-of-band data on Unix sockets refuses the flag. */
+	rest.send_flags = second_part_flags[_i];
+	if (!forgery_send(pair[0], &rest)) {
+		rest.send_flags = 0;
+		ck_assert(forgery_send(pair[0], &rest));
+	}
+	close(rest.fds[0]);
+	ck_assert_int_eq(write(pair[0], forgery.bytes, 1), 1);
+
+	const uint64_t start = now_ms();
+	assert_error(dxs_handle_receive(pair[1], 0, &handle), DXS_E_INVALIDARG, "malformed");
+	expect_punctual(start, 0);
+}
+
 static void plant_in_answer(int socket, const void *place)
 {
 	const int listener = impersonate("frame");

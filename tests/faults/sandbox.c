@@ -54,12 +54,12 @@ static void write_file(const char *path, const char *text)
 	ck_assert_int_eq(fclose(file), 0);
 }
 
-static void enter_user_namespace(void)
+void sandbox_enter_as(uid_t user)
 {
 	char users[32], groups[32];
 
-	snprintf(users, sizeof(users), "0 %u 1", geteuid());
-	snprintf(groups, sizeof(groups), "0 %u 1", getegid());
+	snprintf(users, sizeof(users), "%u %u 1", user, geteuid());
+	snprintf(groups, sizeof(groups), "%u %u 1", user, getegid());
 	ck_assert_int_eq(unshare(CLONE_NEWUSER), 0);
 	write_file("/proc/self/uid_map", users);
 	write_file("/proc/self/setgroups", "deny");
@@ -69,7 +69,7 @@ static void enter_user_namespace(void)
 void sandbox_enter(int namespaces)
 {
 	if (namespaces & CLONE_NEWUSER)
-		enter_user_namespace();
+		sandbox_enter_as(0);
 	if (namespaces & CLONE_NEWNS)
 		sandbox_own_mounts();
 	ck_assert_int_eq(unshare(namespaces & (CLONE_NEWPID | CLONE_NEWNET)), 0);
@@ -82,4 +82,13 @@ void sandbox_enter(int namespaces)
 		end_as(child);
 	if (namespaces & CLONE_NEWNS)
 		ck_assert_int_eq(mount_proc(), 0);
+}
+
+void sandbox_forbid_inotify(const char *limit)
+{
+	char path[64];
+
+	sandbox_enter_as(0);
+	snprintf(path, sizeof(path), "/proc/sys/user/max_inotify_%s", limit);
+	write_file(path, "0");
 }

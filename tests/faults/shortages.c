@@ -2,6 +2,7 @@
 /* Runs each errand with nothing to spare, then with one unit more, and so on until it succeeds. */
 #include "tests/faults/census.h"
 #include "tests/faults/errands.h"
+#include "tests/faults/forger.h"
 #include "tests/faults/heap.h"
 #include "tests/faults/sandbox.h"
 #include "tests/support/task.h"
@@ -278,6 +279,42 @@ TEST(a_waiter_with_no_descriptor_still_learns_of_a_death, NEEDS_NOTHING)
 	assert_result(acquire_as(BLOCKING, resource, 0, PATIENCE_MS), DXS_WAIT_ABANDONED);
 	unlimit();
 	peer_kill(holder);
+}
+
+static const char *const inotify_limits[] = { "instances", "watches" };
+
+TEST_FULL(of_inotify, NEEDS_ROOT | NEEDS_NO_SANITIZER, why_no_sandbox, ARRAY_SIZE(inotify_limits))
+{
+	const struct dxs_open_options wait = { sizeof(wait), DXS_OPEN_WAIT,
+					       .timeout_ms = DXS_INFINITE };
+	struct dxs_event event = { .struct_size = sizeof(event) };
+	struct dxs_queue *names, *one_name;
+	dxs_handle handle;
+
+	sandbox_forbid_inotify(inotify_limits[_i]);
+	struct dxs_device *device = test_device(0);
+
+	assert_ok(dxs_queue_create(&names));
+	assert_ok(dxs_queue_create(&one_name));
+	assert_ok(dxs_queue_watch_names(names, device, DXS_SCOPE_ALL, NULL, NULL));
+	assert_ok(dxs_queue_open_resource(one_name, device, "frame", DXS_ACCESS_READ,
+					  DXS_INTERFACE_RESOURCE, &wait, NULL, NULL));
+	assert_result(dxs_queue_next(names, &event), DXS_FALSE);
+	assert_result(dxs_queue_next(one_name, &event), DXS_FALSE);
+
+	assert_ok(try_publish(device, "frame", &handle));
+	ck_assert_uint_eq(test_next_event(names).type, DXS_EVENT_NAME_ADDED);
+	assert_ok(dxs_queue_watch_resource_name(one_name, test_next_event(one_name).resource, NULL,
+						NULL));
+	assert_result(dxs_queue_next(one_name, &event), DXS_FALSE);
+
+	ck_assert_int_eq(unlink(table_paths().entry), 0);
+	assert_ok(dxs_resource_open_by_name(device, "frame", DXS_ACCESS_READ,
+					    DXS_INTERFACE_RESOURCE, &wait, &event.resource));
+
+	assert_ok(dxs_handle_close(handle));
+	assert_result(test_next_event(one_name).result, DXS_ERROR_NOT_FOUND);
+	ck_assert_uint_eq(test_next_event(names).type, DXS_EVENT_NAME_REMOVED);
 }
 
 /* Inside, the user has another number than the one that its folder is named after. */

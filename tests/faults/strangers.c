@@ -127,23 +127,60 @@ TEST_FULL(root_of_a_user_namespace_is_not_root, NEEDS_ROOT | NEEDS_NO_SANITIZER,
 	peer_join(peer);
 }
 
-/*
- * glibc repeats a change of user in every thread, and aborts when the helper thread is refused it.
- * So the change must come after that thread has ended, or before it starts.
- */
-TEST(giving_up_root_while_there_is_no_helper_thread, NEEDS_ROOT)
+/* As "bwrap --dev" does: first as root, to mount, and then under the id that the program gets. */
+static void enter_nested_sandbox(uid_t inside)
 {
-	struct dxs_device *device = test_device(0);
+	become_user(USER_A, 0);
+	sandbox_enter_as(0);
+	sandbox_enter_as(inside);
+}
+
+static const uid_t nested_ids[] = { USER_A, 0, USER_B };
+
+static void open_from_nested_sandbox(int socket, const void *inside)
+{
+	hear(socket);
+	enter_nested_sandbox(*(const uid_t *)inside);
+	assert_ok(open_as(BLOCKING, test_device(0), "frame", PATIENCE_MS));
+}
+
+TEST_FULL(a_nested_sandbox_finds_its_users_names, NEEDS_ROOT | NEEDS_NO_SANITIZER,
+	  sandbox_unavailable, ARRAY_SIZE(nested_ids))
+{
+	const struct peer peer = peer_start(open_from_nested_sandbox, &nested_ids[_i]);
+
+	become_user(USER_A, 0);
+	test_share(test_texture(test_device(0), NT_MUTEX), "frame");
+	tell(peer.socket, 0);
+	peer_join(peer);
+}
+
+static void publish_from_nested_sandbox(int socket, const void *inside)
+{
+	enter_nested_sandbox(*(const uid_t *)inside);
+	test_share(test_texture(test_device(0), NT_MUTEX), "game");
+	tell(socket, 0);
+	hear(socket);
+}
+
+static void open_game_as_user(int socket, const void *data)
+{
+	(void)socket, (void)data;
+	become_user(USER_A, 0);
+	assert_ok(open_as(BLOCKING, test_device(0), "game", PATIENCE_MS));
+}
+
+TEST_FULL(a_nested_sandbox_that_publishes_first_leaves_root_alone, NEEDS_ROOT | NEEDS_NO_SANITIZER,
+	  sandbox_unavailable, ARRAY_SIZE(nested_ids))
+{
+	const struct peer game = peer_start(publish_from_nested_sandbox, &nested_ids[_i]);
 	dxs_handle handle;
 
-	assert_ok(try_publish(device, "Global\\frame", &handle));
-	assert_ok(dxs_handle_close(handle));
-	dxs_device_destroy(device);
-
-	device = test_device(0);
-	become_user(USER_A, 0);
-	assert_ok(try_publish(device, "frame", &handle));
-	expect_served("frame");
+	hear(game.socket);
+	if (nested_ids[_i] == USER_A)
+		peer_join(peer_start(open_game_as_user, NULL));
+	assert_ok(try_publish(test_device(0), "game", &handle));
+	peer_kill(game);
 }
 
 TEST(undumpable, NEEDS_NOTHING)

@@ -140,7 +140,7 @@ TEST(a_burst_of_names_is_reported_once_each, NEEDS_NOTHING)
 	}
 }
 
-TEST(removing_the_table_ends_the_watch, NEEDS_NOTHING)
+TEST(a_watch_outlasts_the_runtime_folder, NEEDS_NOTHING)
 {
 	char path[PATH_MAX];
 
@@ -148,14 +148,14 @@ TEST(removing_the_table_ends_the_watch, NEEDS_NOTHING)
 	ck_assert_int_eq(mkdir(path, 0700), 0);
 	SCOPED(device)
 	struct dxs_device *device = device_with(SIZED(dxs_device_options, .runtime_dir = path));
+	SCOPED(fence) struct dxs_fence *fence = make_fence(device, 0);
 	SCOPED(queue) struct dxs_queue *queue = make_queue();
-	const dxs_request request = watch(queue, device, DXS_SCOPE_GLOBAL);
 
+	watch(queue, device, DXS_SCOPE_GLOBAL);
 	expect_no_event(queue);
 	ck_assert_int_eq(rmdir(path), 0);
-
-	const struct dxs_event event = test_next_event(queue);
-	ck_assert_uint_eq(event.type, DXS_EVENT_WATCH_FAILED);
-	assert_error(event.result, DXS_E_FAIL, "removed");
-	assert_result(dxs_queue_cancel(queue, request), DXS_FALSE);
+	expect_no_event(queue);
+	ck_assert_int_eq(mkdir(path, 0700), 0);
+	SCOPED(handle) dxs_handle handle = share_fence(fence, "Global\\done");
+	expect_change(queue, ADDED, "Global\\done");
 }
