@@ -100,7 +100,7 @@ void advice_on_failure(struct verdict *verdict, const struct worker *worker, enu
 		verdict->remedy = remedy_for_absence(worker);
 	} else if (step == STEP_START_API && refused) {
 		verdict->status = STATUS_UNSUPPORTED;
-		verdict->remedy = "install a newer driver, one that can import dma-bufs";
+		verdict->remedy = "use another API on this GPU, or a newer driver that can import dma-bufs";
 	} else if (refused && step != STEP_OPEN_DEVICE && remedy_for_refusal(circumstances)) {
 		verdict->status = STATUS_UNSUPPORTED;
 		verdict->remedy = remedy_for_refusal(circumstances);

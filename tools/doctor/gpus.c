@@ -13,6 +13,16 @@ static int compare(const void *left, const void *right)
 	return strcmp(((const struct gpu *)left)->path, ((const struct gpu *)right)->path);
 }
 
+/* Mesa's DRM shim lists its node twice if there is a file of that name too. */
+static bool is_listed(const char *name, const struct gpu *gpus, size_t count)
+{
+	while (count--) {
+		if (!strcmp(name, gpu_name(&gpus[count])))
+			return true;
+	}
+	return false;
+}
+
 /* The nodes that a folder names. */
 static size_t find_nodes(const char *path, const char *prefix, struct gpu *gpus, size_t room)
 {
@@ -22,7 +32,7 @@ static size_t find_nodes(const char *path, const char *prefix, struct gpu *gpus,
 	if (!folder)
 		return 0;
 	for (const struct dirent *entry; count < room && (entry = readdir(folder));) {
-		if (!strncmp(entry->d_name, prefix, strlen(prefix)))
+		if (!strncmp(entry->d_name, prefix, strlen(prefix)) && !is_listed(entry->d_name, gpus, count))
 			snprintf(gpus[count++].path, sizeof(gpus->path), FOLDER "/%s",
 				 entry->d_name);
 	}
