@@ -1,2 +1,3 @@
 tests_api_api_SOURCES += \
-	tests/api/direct3d/format.c
+	tests/api/direct3d/format.c \
+	tests/api/direct3d/handles.c
