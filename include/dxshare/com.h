@@ -21,10 +21,21 @@ DXS_API dxs_result dxs_com_create_device(uint32_t device_flags, const void *iid,
 DXS_API dxs_result dxs_com_create_device_with_options(const struct dxs_device_options *options,
 						      const void *iid, void **device);
 
+/* CreateDXGIFactory and its later forms, or Direct3DCreate9Ex. options may be NULL. */
+DXS_API dxs_result dxs_com_create_factory(const struct dxs_device_options *options, const void *iid,
+					  void **factory);
+
+/* The device has the options of the adapter's factory, and device_flags as well. */
+DXS_API dxs_result dxs_com_create_device_on_adapter(void *adapter, uint32_t device_flags,
+						    const void *iid, void **device);
+
 /* CloseHandle, and DuplicateHandle within this process. Both return non-zero on success. */
 DXS_API int dxs_com_close_handle(void *handle);
 DXS_API int dxs_com_duplicate_handle(void *source, void **duplicate, uint32_t access, int inherit,
 				     uint32_t options);
+
+/* CompareObjectHandles. Returns non-zero if two NT handles stand for one object. */
+DXS_API int dxs_com_compare_handles(void *first, void *second);
 
 /* The core object behind any interface of a COM object, which still owns it. NULL on failure. */
 DXS_API struct dxs_device *dxs_com_get_device(void *object);

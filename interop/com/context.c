@@ -5,8 +5,6 @@
  */
 #include "interop/com/resource.h"
 
-#include <string.h>
-
 static dxs_result find_target(struct com_device *device, void *pointer, struct com_object **object)
 {
 	TRY(com_object_from(pointer, COM_ID3D11Resource, device, object));
@@ -15,21 +13,29 @@ static dxs_result find_target(struct com_device *device, void *pointer, struct c
 	return DXS_OK;
 }
 
-/* Formats of one family have the same name as far as the first underscore. */
-static const char *family_name(uint32_t format)
+/* Direct3D copies a compressed block to and from a texel of the same size. */
+static bool holds_blocks(uint32_t family, uint32_t compressed)
 {
-	switch (format) {
-	case DXS_FORMAT_D32_FLOAT_S8X24_UINT:
-		return dxs_format_name(DXS_FORMAT_R32G8X24_TYPELESS);
-	case DXS_FORMAT_D32_FLOAT:
-		return dxs_format_name(DXS_FORMAT_R32_TYPELESS);
-	case DXS_FORMAT_D24_UNORM_S8_UINT:
-		return dxs_format_name(DXS_FORMAT_R24G8_TYPELESS);
-	case DXS_FORMAT_D16_UNORM:
-		return dxs_format_name(DXS_FORMAT_R16_TYPELESS);
-	default:
-		return dxs_format_name(format);
-	}
+	if (compressed == DXS_FORMAT_BC1_TYPELESS)
+		return family == DXS_FORMAT_R16G16B16A16_TYPELESS ||
+		       family == DXS_FORMAT_R32G32_TYPELESS;
+	return (compressed == DXS_FORMAT_BC2_TYPELESS || compressed == DXS_FORMAT_BC3_TYPELESS) &&
+	       family == DXS_FORMAT_R32G32B32A32_TYPELESS;
+}
+
+static dxs_result check_formats(uint32_t to, uint32_t from)
+{
+	struct dxs_format_info a = { .struct_size = sizeof(a) }, b = a;
+
+	if (to == from)
+		return DXS_OK;
+	TRY(dxs_format_get_info(to, &a));
+	TRY(dxs_format_get_info(from, &b));
+	if (a.family == b.family || holds_blocks(a.family, b.family) ||
+	    holds_blocks(b.family, a.family))
+		return DXS_OK;
+	return refuse(DXS_E_INVALIDARG, "a copy does not convert %s to %s", dxs_format_name(from),
+		      dxs_format_name(to));
 }
 
 static dxs_result run_copy(const struct com_command *command)
@@ -47,14 +53,10 @@ static dxs_result prepare_copy(struct com_device *device, void *to, void *from,
 
 	const struct dxs_resource_desc *a = &com_resource(command->to)->desc;
 	const struct dxs_resource_desc *b = &com_resource(command->from)->desc;
-	const char *family = family_name(a->format);
 
-	if (a->dimension != b->dimension)
-		return refuse(DXS_E_INVALIDARG, "a copy needs two resources of one dimension");
-	if (strncmp(family, family_name(b->format), strcspn(family, "_") + 1) != 0)
-		return refuse(DXS_E_INVALIDARG, "a copy does not convert %s to %s",
-			      dxs_format_name(b->format), dxs_format_name(a->format));
-	return DXS_OK;
+	if ((a->dimension == DXS_DIMENSION_BUFFER) != (b->dimension == DXS_DIMENSION_BUFFER))
+		return refuse(DXS_E_INVALIDARG, "there is no copy between a buffer and a texture");
+	return check_formats(a->format, b->format);
 }
 
 static dxs_result copy_resource(struct com_device *device, void *to, void *from)
@@ -66,15 +68,20 @@ static dxs_result copy_resource(struct com_device *device, void *to, void *from)
 	const struct com_resource *a = com_resource(command.to), *b = com_resource(command.from);
 	if (a == b)
 		return refuse(DXS_E_INVALIDARG, "CopyResource needs two different resources");
-	if (a->desc.width != b->desc.width || a->desc.height != b->desc.height ||
-	    a->desc.depth != b->desc.depth || a->desc.mip_levels != b->desc.mip_levels ||
-	    a->desc.array_size != b->desc.array_size)
+	if (a->desc.dimension != b->desc.dimension)
+		return refuse(DXS_E_INVALIDARG, "CopyResource needs two resources of one "
+						"dimension: use CopySubresourceRegion");
+	TRY(com_region_init(&command.to_region, a->core, 0, NULL));
+	TRY(com_region_init(&command.from_region, b->core, 0, NULL));
+	if (!com_regions_match(&command.to_region, &command.from_region) ||
+	    a->desc.mip_levels != b->desc.mip_levels || a->desc.array_size != b->desc.array_size)
 		return refuse(DXS_E_INVALIDARG,
 			      "CopyResource needs the same size, mip levels and array size");
 
 	for (uint32_t i = 0; i < a->desc.mip_levels * a->desc.array_size; i++) {
-		TRY(com_region_init(&command.to_region, a->core, i, NULL));
 		TRY(com_region_init(&command.from_region, b->core, i, NULL));
+		TRY(com_region_init_at(&command.to_region, a->core, i, &command.from_region, 0, 0,
+				       0));
 		TRY(com_stream_submit(&device->stream, &command));
 	}
 	return DXS_OK;
@@ -141,17 +148,26 @@ void com_update1(struct com_face *self, void *to, uint32_t subresource, const st
 	com_update(self, to, subresource, box, data, row_pitch, depth_pitch);
 }
 
-/* Commands need no push to start. Only writes through mappings still open are left to flush. */
+/* Commands need no push to start. What is left is open mappings and released resources. */
 void com_flush(struct com_face *self)
 {
 	dxs_device_flush(self->object->device->core);
+	com_deferred_flush(&self->object->device->deferred);
+}
+
+dxs_result com_enqueue_event(struct com_face *self, void *event)
+{
+	NEED(event, DXS_E_INVALIDARG, "the event");
+	com_flush(self);
+	return com_stream_submit(&self->object->device->stream,
+				 &(struct com_command){ .event = event });
 }
 
 void com_flush1(struct com_face *self, uint32_t type, void *event)
 {
 	(void)type;
-	com_flush(self);
 	if (event)
-		com_stream_submit(&self->object->device->stream,
-				  &(struct com_command){ .event = event });
+		com_enqueue_event(self, event);
+	else
+		com_flush(self);
 }

@@ -4,7 +4,6 @@
 
 #include <dxshare/com.h>
 #include <stdlib.h>
-#include <string.h>
 
 static void destroy(struct com_object *object)
 {
@@ -12,35 +11,33 @@ static void destroy(struct com_object *object)
 
 	com_private_data_clear(&device->context);
 	com_stream_finish(&device->stream);
+	com_deferred_flush(&device->deferred);
+	if (device->adapter)
+		com_release(device->adapter->faces);
 	dxs_device_destroy(device->core);
 	free(device);
 }
 
-static bool is_iid(const void *iid, enum com_interface interface)
+static void add_faces(struct com_device *device, const struct com_guid *iid)
 {
-	return memcmp(iid, com_interface_iid(interface), sizeof(struct com_guid)) == 0;
-}
-
-static void add_faces(struct com_device *device, const void *iid)
-{
-	if (is_iid(iid, COM_IDirect3DDevice9) || is_iid(iid, COM_IDirect3DDevice9Ex)) {
+	if (com_interface_extends(com_interface_find(iid), COM_IDirect3DDevice9)) {
 		com_object_add_face(&device->object, COM_IDirect3DDevice9Ex);
 		return;
 	}
 	com_object_add_face(&device->object, COM_ID3D11Device5);
 	com_object_add_face(&device->object, COM_ID3D10Device1);
-	com_object_add_face(&device->object, COM_IDXGIDevice1);
+	com_object_add_face(&device->object, COM_IDXGIDevice3);
 	com_object_add_face(&device->object, COM_ID3D10Multithread);
 	com_object_add_face(&device->context, COM_ID3D11DeviceContext4);
 	com_object_add_face(&device->context, COM_ID3D10Multithread);
 }
 
-dxs_result dxs_com_create_device_with_options(const struct dxs_device_options *options,
-					      const void *iid, void **device)
+dxs_result com_device_create(const struct dxs_device_options *options, struct com_object *adapter,
+			     const struct com_guid *iid, void **out)
 {
 	struct dxs_device *core;
 
-	com_clear(device);
+	com_clear(out);
 	NEED(iid, DXS_E_INVALIDARG, "the IID");
 	TRY(dxs_device_create(options, &core));
 
@@ -59,10 +56,21 @@ dxs_result dxs_com_create_device_with_options(const struct dxs_device_options *o
 	pthread_mutexattr_destroy(&recursive);
 
 	com_stream_init(&made->stream, made->info.timeout_ms);
+	com_deferred_init(&made->deferred);
 	com_object_init(&made->object, NULL, destroy);
+	made->object.device = made;
 	com_object_init(&made->context, &made->object, NULL);
 	add_faces(made, iid);
-	return com_object_deliver(&made->object, iid, device);
+	made->adapter = adapter;
+	if (adapter)
+		com_add_ref(adapter->faces);
+	return com_object_deliver(&made->object, iid, out);
+}
+
+dxs_result dxs_com_create_device_with_options(const struct dxs_device_options *options,
+					      const void *iid, void **device)
+{
+	return com_device_create(options, NULL, iid, device);
 }
 
 dxs_result dxs_com_create_device(uint32_t device_flags, const void *iid, void **device)
@@ -81,7 +89,10 @@ struct dxs_device *dxs_com_get_device(void *object)
 
 	if (com_object_from(object, COM_IUnknown, NULL, &ours) != DXS_OK)
 		return NULL;
-	return ours->device->core;
+	if (ours->device)
+		return ours->device->core;
+	dxs_report(DXS_FAULT_CALLER, DXS_E_INVALIDARG, "a factory or an adapter has no device");
+	return NULL;
 }
 
 void com_get_context(struct com_face *self, void **out)
@@ -93,28 +104,6 @@ void com_get_context(struct com_face *self, void **out)
 uint32_t com_get_feature_level(struct com_face *self)
 {
 	return com_is_d3d10(self) ? COM_FEATURE_LEVEL_10_1 : COM_FEATURE_LEVEL_11_1;
-}
-
-dxs_result com_check_feature(struct com_face *self, uint32_t feature, void *data, uint32_t size)
-{
-	const uint32_t flags = self->object->device->info.flags;
-	const struct com_d3d11_options options = {
-		.extended_resource_sharing = !!(flags & DXS_DEVICE_EXTENDED_SHARING),
-	};
-
-	NEED(data, DXS_E_INVALIDARG, "the feature data");
-	if (feature != COM_FEATURE_D3D11_OPTIONS) {
-		memset(data, 0, size);
-		return dxs_report(DXS_FAULT_LIBRARY, DXS_E_NOTIMPL,
-				  "ID3D11Device5::CheckFeatureSupport is not implemented for "
-				  "feature %u",
-				  feature);
-	}
-	if (size != sizeof(options))
-		return refuse(DXS_E_INVALIDARG, "D3D11_OPTIONS has %zu bytes, not %u",
-			      sizeof(options), size);
-	memcpy(data, &options, size);
-	return DXS_OK;
 }
 
 /* No creation flags, no context flags, and the type of an immediate context. */

@@ -1,12 +1,26 @@
 /* SPDX-License-Identifier: MIT */
 /* DXGI's view of a device and of a resource. */
 #include "interop/com/resource.h"
+#include "interop/direct3d/descriptions.h"
+
+#define OFFER_PRIORITY_LOW 1
+#define OFFER_PRIORITY_HIGH 3
 
 static dxs_result create_surface(struct com_device *device, const struct com_surface_desc *desc,
 				 uint32_t usage, void **out)
 {
+	const struct dxs_resource_desc binding = {
+		.array_size = 1,
+		.format = desc->format,
+		.sample_count = 1,
+		.bind_flags =
+			(usage & DXS_DXGI_USAGE_SHADER_INPUT ? DXS_BIND_SHADER_RESOURCE : 0) |
+			(usage & DXS_DXGI_USAGE_RENDER_TARGET_OUTPUT ? DXS_BIND_RENDER_TARGET : 0) |
+			(usage & DXS_DXGI_USAGE_UNORDERED_ACCESS ? DXS_BIND_UNORDERED_ACCESS : 0),
+	};
 	struct dxs_resource *core;
 
+	TRY(d3d_check_desc(&binding, false));
 	TRY(dxs_dxgi_create_surface(device->core, desc->width, desc->height, desc->format, usage,
 				    &core));
 	return com_resource_deliver(device, core, com_interface_iid(COM_IDXGISurface), out);
@@ -68,19 +82,26 @@ dxs_result com_dxgi_get_priority(struct com_face *self, uint32_t *out)
 	return DXS_OK;
 }
 
-dxs_result com_surface_get_desc(struct com_face *self, struct com_surface_desc *out)
+/* Offered memory is never discarded here. */
+dxs_result com_offer_resources(struct com_face *self, uint32_t count, void *const *resources,
+			       uint32_t priority)
 {
-	const struct dxs_resource_desc *desc = &com_resource(self->object)->desc;
-
-	NEED(out, DXS_E_INVALIDARG, "the description output");
-	*out = (struct com_surface_desc){ desc->width, desc->height, desc->format, 1, 0 };
-	return DXS_OK;
+	if (priority < OFFER_PRIORITY_LOW || priority > OFFER_PRIORITY_HIGH)
+		return refuse(DXS_E_INVALIDARG, "%u is not an offer priority", priority);
+	return com_reclaim_resources(self, count, resources, NULL);
 }
 
-dxs_result com_surface_get_resource(struct com_face *self, const struct com_guid *iid, void **out,
-				    uint32_t *subresource)
+dxs_result com_reclaim_resources(struct com_face *self, uint32_t count, void *const *resources,
+				 uint32_t *discarded)
 {
-	if (subresource)
-		*subresource = 0;
-	return com_query_interface(self, iid, out);
+	struct com_object *object;
+
+	if (count)
+		NEED(resources, DXS_E_INVALIDARG, "the list of resources");
+	for (uint32_t i = 0; i < count; i++)
+		TRY(com_object_from(resources[i], COM_IDXGIResource, self->object->device,
+				    &object));
+	for (uint32_t i = 0; discarded && i < count; i++)
+		discarded[i] = 0;
+	return DXS_OK;
 }

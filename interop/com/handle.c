@@ -13,3 +13,8 @@ int dxs_com_duplicate_handle(void *source, void **duplicate, uint32_t access, in
 {
 	return d3d_duplicate_handle(source, duplicate, access, inherit, options);
 }
+
+int dxs_com_compare_handles(void *first, void *second)
+{
+	return d3d_compare_handles(first, second);
+}

@@ -9,7 +9,7 @@
  * them, or a plane in each of two buffers, the program gets a copy that is laid out its way.
  */
 struct com_shadow {
-	LIST_ENTRY(com_shadow) link;
+	struct com_shadow *next;
 	uint32_t subresource;
 	bool write;
 	struct com_mapped copy;
@@ -23,9 +23,10 @@ static void shadow_free(struct com_shadow *shadow)
 
 void com_shadows_clear(struct com_resource *resource)
 {
-	for (struct com_shadow *shadow = LIST_FIRST(&resource->shadows), *next; shadow;
-	     shadow = next) {
-		next = LIST_NEXT(shadow, link);
+	while (resource->shadows) {
+		struct com_shadow *shadow = resource->shadows;
+
+		resource->shadows = shadow->next;
 		shadow_free(shadow);
 	}
 }
@@ -59,7 +60,8 @@ static dxs_result present_planes(struct com_resource *resource, uint32_t subreso
 	}
 	*out = shadow->copy;
 	pthread_mutex_lock(&resource->object.lock);
-	LIST_INSERT_HEAD(&resource->shadows, shadow, link);
+	shadow->next = resource->shadows;
+	resource->shadows = shadow;
 	pthread_mutex_unlock(&resource->object.lock);
 	return DXS_OK;
 }
@@ -114,16 +116,15 @@ static dxs_result map(struct com_object *object, uint32_t subresource, uint32_t 
 static dxs_result unmap(struct com_object *object, uint32_t subresource)
 {
 	struct com_resource *resource = com_resource(object);
-	struct com_shadow *shadow;
+	struct com_shadow **link = &resource->shadows;
 	dxs_result written = DXS_OK;
 
 	pthread_mutex_lock(&object->lock);
-	LIST_FOREACH(shadow, &resource->shadows, link) {
-		if (shadow->subresource == subresource) {
-			LIST_REMOVE(shadow, link);
-			break;
-		}
-	}
+	while (*link && (*link)->subresource != subresource)
+		link = &(*link)->next;
+	struct com_shadow *shadow = *link;
+	if (shadow)
+		*link = shadow->next;
 	pthread_mutex_unlock(&object->lock);
 
 	if (shadow) {
@@ -204,18 +205,22 @@ dxs_result com_surface_map(struct com_face *self, struct com_mapped_rect *out, u
 {
 	/* The other valid flags have the numbers of the map types that mean the same. */
 	const bool discard = flags == (COM_DXGI_MAP_WRITE | COM_DXGI_MAP_DISCARD);
+	const struct com_surface surface = com_surface(self);
 	struct com_mapped mapped;
 
 	NEED(out, DXS_E_INVALIDARG, "the mapping output");
 	*out = (struct com_mapped_rect){ 0 };
 	if (!discard && (flags & ~(COM_DXGI_MAP_READ | COM_DXGI_MAP_WRITE)))
 		return refuse(DXS_E_INVALIDARG, "the map flags %#x do not go together", flags);
-	TRY(map(self->object, 0, discard ? COM_MAP_WRITE_DISCARD : flags, 0, &mapped));
+	TRY(map(&surface.resource->object, surface.subresource,
+		discard ? COM_MAP_WRITE_DISCARD : flags, 0, &mapped));
 	*out = (struct com_mapped_rect){ (int32_t)mapped.row_pitch, mapped.data };
 	return DXS_OK;
 }
 
 dxs_result com_surface_unmap(struct com_face *self)
 {
-	return unmap(self->object, 0);
+	const struct com_surface surface = com_surface(self);
+
+	return unmap(&surface.resource->object, surface.subresource);
 }

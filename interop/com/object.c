@@ -6,7 +6,7 @@ void com_object_init(struct com_object *object, struct com_object *parent,
 		     void (*destroy)(struct com_object *object))
 {
 	*object = (struct com_object){
-		.device = parent ? parent->device : (struct com_device *)object,
+		.device = parent ? parent->device : NULL,
 		.parent = parent,
 		.holds = 1,
 		.destroy = destroy,
@@ -139,6 +139,14 @@ dxs_result com_object_from(void *pointer, enum com_interface interface,
 dxs_result com_query_device(struct com_face *self, const struct com_guid *iid, void **out)
 {
 	return com_query_interface(self->object->device->object.faces, iid, out);
+}
+
+dxs_result com_query_parent(struct com_face *self, const struct com_guid *iid, void **out)
+{
+	if (self->object->parent)
+		return com_query_interface(self->object->parent->faces, iid, out);
+	com_clear(out);
+	return refuse(DXS_E_NOINTERFACE, "a factory has no parent");
 }
 
 void com_get_device(struct com_face *self, void **out)

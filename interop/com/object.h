@@ -9,7 +9,6 @@
 #include <pthread.h>
 #include <stdatomic.h>
 #include <stdbool.h>
-#include <sys/queue.h>
 
 typedef void (*com_slot)(void);
 
@@ -26,17 +25,17 @@ struct com_face {
 struct com_object {
 	struct com_face faces[COM_MAX_FACES]; /* the first is the object's identity */
 	unsigned face_count;
-	struct com_device *device;
+	struct com_device *device; /* NULL for a factory or an adapter */
 	struct com_object *parent; /* has one reference from us while we have any */
 	bool shares_count;	   /* with the parent, as a Direct3D 9 texture's levels do */
 	atomic_uint refs;	   /* the program's */
 	atomic_uint holds;	   /* one for all of refs, and one for each queued command */
 	void (*destroy)(struct com_object *object); /* NULL for a part of the parent */
 	pthread_mutex_t lock;
-	LIST_HEAD(, com_private) private_data;
+	struct com_private *private_data; /* a list, under the lock */
 };
 
-/* Leaves the object with no reference and no interface. parent is NULL for a device. */
+/* Leaves the object with no reference and no interface. A device or a factory has no parent. */
 void com_object_init(struct com_object *object, struct com_object *parent,
 		     void (*destroy)(struct com_object *object));
 void com_object_add_face(struct com_object *object, enum com_interface interface);
@@ -60,6 +59,12 @@ dxs_result com_object_from(void *pointer, enum com_interface interface,
 void com_private_data_clear(struct com_object *object);
 
 const com_slot *com_vtable(enum com_interface interface);
+
+/* Whether a command that has yet to run uses the object. */
+static inline bool com_object_is_queued(struct com_object *object)
+{
+	return atomic_load(&object->holds) > 1;
+}
 
 /* Whether the caller speaks Direct3D 10, whose flags differ from 11's. */
 static inline bool com_is_d3d10(const struct com_face *face)

@@ -15,7 +15,7 @@ struct unknown {
 };
 
 struct com_private {
-	LIST_ENTRY(com_private) link;
+	struct com_private *next;
 	struct com_guid guid;
 	struct unknown *unknown; /* if the bytes are a pointer that we hold a reference to */
 	uint32_t size;
@@ -30,16 +30,14 @@ struct dialect {
 static const struct dialect dxgi = { DXS_E_INVALIDARG, DXS_ERROR_NOT_FOUND, DXS_ERROR_MORE_DATA };
 static const struct dialect d3d9 = { DXS_D3D9_INVALIDCALL, DXS_D3D9_NOTFOUND, DXS_D3D9_MOREDATA };
 
-/* Needs the object's lock. */
-static struct com_private *find(struct com_object *object, const struct com_guid *guid)
+/* The link that points to the entry, or else the list's last link. Needs the object's lock. */
+static struct com_private **find(struct com_object *object, const struct com_guid *guid)
 {
-	struct com_private *entry;
+	struct com_private **link = &object->private_data;
 
-	LIST_FOREACH(entry, &object->private_data, link) {
-		if (memcmp(&entry->guid, guid, sizeof(*guid)) == 0)
-			break;
-	}
-	return entry;
+	while (*link && memcmp(&(*link)->guid, guid, sizeof(*guid)) != 0)
+		link = &(*link)->next;
+	return link;
 }
 
 static void entry_free(struct com_private *entry)
@@ -51,12 +49,12 @@ static void entry_free(struct com_private *entry)
 
 void com_private_data_clear(struct com_object *object)
 {
-	for (struct com_private *entry = LIST_FIRST(&object->private_data), *next; entry;
-	     entry = next) {
-		next = LIST_NEXT(entry, link);
+	while (object->private_data) {
+		struct com_private *entry = object->private_data;
+
+		object->private_data = entry->next;
 		entry_free(entry);
 	}
-	LIST_INIT(&object->private_data);
 }
 
 /* NULL bytes remove the entry, and give DXS_FALSE if there was none. */
@@ -79,11 +77,13 @@ static dxs_result store(struct com_object *object, const struct dialect *dialect
 	}
 
 	pthread_mutex_lock(&object->lock);
-	struct com_private *old = find(object, guid);
+	struct com_private **link = find(object, guid), *old = *link;
 	if (old)
-		LIST_REMOVE(old, link);
-	if (entry)
-		LIST_INSERT_HEAD(&object->private_data, entry, link);
+		*link = old->next;
+	if (entry) {
+		entry->next = *link;
+		*link = entry;
+	}
 	pthread_mutex_unlock(&object->lock);
 
 	const dxs_result result = bytes || old ? DXS_OK : DXS_FALSE;
@@ -119,7 +119,7 @@ static dxs_result load(struct com_object *object, const struct dialect *dialect,
 	NEED(guid, dialect->invalid, "the GUID");
 	NEED(size, dialect->invalid, "the size");
 	pthread_mutex_lock(&object->lock);
-	const dxs_result result = read_entry(find(object, guid), dialect, size, data);
+	const dxs_result result = read_entry(*find(object, guid), dialect, size, data);
 	pthread_mutex_unlock(&object->lock);
 	return result;
 }

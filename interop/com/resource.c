@@ -16,8 +16,13 @@ void com_resource_init(struct com_resource *resource, struct com_object *parent,
 
 static void destroy(struct com_object *object)
 {
-	com_shadows_clear(com_resource(object));
-	dxs_resource_destroy(com_resource(object)->core);
+	struct com_resource *resource = com_resource(object);
+
+	if (resource->legacy)
+		com_deferred_keep(&object->device->deferred, object->device->core,
+				  resource->legacy);
+	com_shadows_clear(resource);
+	dxs_resource_destroy(resource->core);
 	free(object);
 }
 
@@ -61,7 +66,10 @@ struct dxs_resource *dxs_com_get_resource(void *object)
 
 	if (com_object_from(object, COM_IUnknown, NULL, &ours) != DXS_OK)
 		return NULL;
+	if (com_object_find(ours, COM_IDXGISurface))
+		return com_surface(ours->faces).resource->core;
 	if (!com_object_find(ours, COM_IDirect3DResource9) &&
+	    !com_object_find(ours, COM_IDirect3DVolume9) &&
 	    com_object_from(object, COM_ID3D11Resource, NULL, &ours) != DXS_OK)
 		return NULL;
 	return com_resource(ours)->core;

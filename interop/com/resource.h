@@ -8,13 +8,22 @@ struct com_resource {
 	struct dxs_resource *core;
 	struct dxs_resource_desc desc;
 	atomic_uint priority;
-	LIST_HEAD(, com_shadow) shadows; /* under the object's lock */
+	_Atomic dxs_handle legacy;  /* once the program has seen its legacy handle */
+	struct com_shadow *shadows; /* a list, under the object's lock */
 };
 
 static inline struct com_resource *com_resource(struct com_object *object)
 {
 	return (struct com_resource *)object;
 }
+
+/* What an IDXGISurface shows: a whole resource, or one subresource of it. */
+struct com_surface {
+	struct com_resource *resource;
+	uint32_t subresource;
+};
+
+struct com_surface com_surface(const struct com_face *face);
 
 /* Leaves it with no interface. */
 void com_resource_init(struct com_resource *resource, struct com_object *parent,

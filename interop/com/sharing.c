@@ -6,7 +6,9 @@
 
 dxs_result com_get_shared_handle(struct com_face *self, void **out)
 {
-	return d3d_get_shared_handle(com_resource(self->object)->core, out);
+	TRY(d3d_get_shared_handle(com_resource(self->object)->core, out));
+	com_resource(self->object)->legacy = (uintptr_t)*out;
+	return DXS_OK;
 }
 
 dxs_result com_create_shared_handle(struct com_face *self,
@@ -26,7 +28,9 @@ dxs_result com_open_legacy(struct com_face *self, void *handle, const struct com
 
 	com_clear(out);
 	TRY(d3d_open_legacy(device->core, handle, &core));
-	return com_resource_deliver(device, core, iid, out);
+	TRY(com_resource_deliver(device, core, iid, out));
+	com_resource(((struct com_face *)*out)->object)->legacy = (uintptr_t)handle;
+	return DXS_OK;
 }
 
 dxs_result com_open_handle(struct com_face *self, void *handle, const struct com_guid *iid,

@@ -12,12 +12,25 @@
 #include <unistd.h>
 
 struct com_entry {
-	TAILQ_ENTRY(com_entry) link;
+	struct com_entry *previous, *next;
 	struct com_command command;
 	bool waiting; /* for a fence */
 	int event;    /* our duplicate of the program's, or -1 */
 	char data[];
 };
+
+static void append(struct com_entries *list, struct com_entry *entry)
+{
+	entry->previous = list->last;
+	*(list->last ? &list->last->next : &list->first) = entry;
+	list->last = entry;
+}
+
+static void detach(struct com_entries *list, struct com_entry *entry)
+{
+	*(entry->previous ? &entry->previous->next : &list->first) = entry->next;
+	*(entry->next ? &entry->next->previous : &list->last) = entry->previous;
+}
 
 static dxs_result entry_create(const struct com_command *command, size_t data_size,
 			       struct com_entry **out)
@@ -70,13 +83,13 @@ static void advance(struct com_stream *stream)
 		entry = event.data;
 		entry->waiting = false;
 		if (entry->event >= 0) {
-			TAILQ_REMOVE(&stream->events, entry, link);
+			detach(&stream->events, entry);
 			entry_complete(entry);
 		}
 	}
-	for (entry = TAILQ_FIRST(&stream->commands); entry && !entry->waiting; entry = next) {
-		next = TAILQ_NEXT(entry, link);
-		TAILQ_REMOVE(&stream->commands, entry, link);
+	for (entry = stream->commands.first; entry && !entry->waiting; entry = next) {
+		next = entry->next;
+		detach(&stream->commands, entry);
 		entry_complete(entry);
 	}
 	pthread_cond_broadcast(&stream->progress);
@@ -143,13 +156,11 @@ void com_stream_init(struct com_stream *stream, uint32_t timeout_ms)
 	pthread_condattr_setclock(&monotonic, CLOCK_MONOTONIC);
 	pthread_cond_init(&stream->progress, &monotonic);
 	pthread_condattr_destroy(&monotonic);
-	TAILQ_INIT(&stream->commands);
-	TAILQ_INIT(&stream->events);
 }
 
 static bool is_busy(struct com_stream *stream, struct com_object *object)
 {
-	return object ? atomic_load(&object->holds) > 1 : !TAILQ_EMPTY(&stream->commands);
+	return object ? com_object_is_queued(object) : stream->commands.first != NULL;
 }
 
 /* For the commands that use the object, or for all if it is NULL. */
@@ -187,8 +198,8 @@ dxs_result com_stream_settle(struct com_stream *stream, struct com_object *objec
 /* As when Windows removes a device: nobody is left waiting for what will never happen. */
 static void abandon(struct com_entries *entries)
 {
-	for (struct com_entry *entry = TAILQ_FIRST(entries), *next; entry; entry = next) {
-		next = TAILQ_NEXT(entry, link);
+	for (struct com_entry *entry = entries->first, *next; entry; entry = next) {
+		next = entry->next;
 		if (entry->command.signal)
 			dxs_fence_signal(entry->command.signal, DXS_FENCE_LOST);
 		entry->command.run = NULL;
@@ -218,12 +229,12 @@ dxs_result com_stream_submit(struct com_stream *stream, const struct com_command
 	struct com_entry *entry;
 
 	pthread_mutex_lock(&stream->lock);
-	const bool now = TAILQ_EMPTY(&stream->commands);
+	const bool now = !stream->commands.first;
 	dxs_result result = entry_create(command, now ? 0 : command->data_size, &entry);
 	if (result == DXS_OK && now)
 		result = entry_complete(entry);
 	else if (result == DXS_OK)
-		TAILQ_INSERT_TAIL(&stream->commands, entry, link);
+		append(&stream->commands, entry);
 	pthread_mutex_unlock(&stream->lock);
 	return result;
 }
@@ -244,7 +255,7 @@ static dxs_result watch(struct com_stream *stream, struct com_entries *list,
 		result = dxs_queue_wait_fence(stream->queue, fence, command->value, DXS_INFINITE,
 					      entry, NULL);
 	if (result == DXS_OK)
-		TAILQ_INSERT_TAIL(list, entry, link);
+		append(list, entry);
 	else
 		entry_destroy(entry);
 	pthread_mutex_unlock(&stream->lock);

@@ -22,7 +22,10 @@ struct com_command {
 	void *event; /* the program's, to set after the command; may be NULL */
 };
 
-TAILQ_HEAD(com_entries, com_entry);
+/* A list in order of arrival. */
+struct com_entries {
+	struct com_entry *first, *last;
+};
 
 struct com_stream {
 	pthread_mutex_t lock;

@@ -4,27 +4,56 @@
 #include <stdlib.h>
 #include <string.h>
 
-/* A region in bytes and rows. Chroma has the luma's bytes / across and its rows / down. */
+/*
+ * A region in bytes and rows, which are rows of blocks in a compressed format. Chroma has the
+ * luma's bytes / across and its rows / down.
+ */
 struct extent {
-	size_t left, bytes, rows, slices;
+	size_t left, top, columns, bytes, rows, slices;
 	size_t across, down; /* 0 without chroma */
 };
+
+static uint32_t blocks(const struct com_region *region, uint32_t texels)
+{
+	return (texels + region->block - 1) / region->block;
+}
 
 static struct extent measure(const struct com_region *region)
 {
 	const struct dxs_plane_layout *planes = region->layout.planes;
-	const size_t texel = planes[0].row_bytes / region->layout.width;
+	const size_t texel = planes[0].row_bytes / blocks(region, region->layout.width);
 	const bool planar = region->layout.plane_count > 1;
 	const struct dxs_box *box = &region->box;
+	const size_t columns = blocks(region, box->right - box->left);
 
 	return (struct extent){
-		.left = box->left * texel,
-		.bytes = (box->right - box->left) * texel,
-		.rows = box->bottom - box->top,
+		.left = box->left / region->block * texel,
+		.top = box->top / region->block,
+		.columns = columns,
+		.bytes = columns * texel,
+		.rows = blocks(region, box->bottom - box->top),
 		.slices = box->back - box->front,
 		.across = planar ? planes[0].row_bytes / planes[1].row_bytes : 0,
 		.down = planar ? planes[0].rows / planes[1].rows : 0,
 	};
+}
+
+static uint32_t block_side(struct dxs_resource *resource)
+{
+	struct dxs_resource_desc desc = { .struct_size = sizeof(desc) };
+	struct dxs_format_info format = { .struct_size = sizeof(format) };
+
+	if (dxs_resource_get_desc(resource, &desc) == DXS_OK && desc.format)
+		dxs_format_get_info(desc.format, &format);
+	return format.kind == DXS_FORMAT_KIND_COMPRESSED ? format.block_width : 1;
+}
+
+/* A mip level's last block can reach past its edge, and a box may end at either. */
+static bool ends_well(const struct com_region *region, uint32_t *end, uint32_t edge)
+{
+	if (*end > edge)
+		*end = edge;
+	return *end == edge || *end % region->block == 0;
 }
 
 dxs_result com_region_init(struct com_region *region, struct dxs_resource *resource,
@@ -35,15 +64,22 @@ dxs_result com_region_init(struct com_region *region, struct dxs_resource *resou
 	*region =
 		(struct com_region){ resource, subresource, .layout.struct_size = sizeof(*layout) };
 	TRY(dxs_resource_get_layout(resource, subresource, &region->layout));
+	region->block = block_side(resource);
 	region->box = (struct dxs_box){ 0, 0, 0, layout->width, layout->height, layout->depth };
 	if (!box)
 		return DXS_OK;
 	if (box->left >= box->right || box->top >= box->bottom || box->front >= box->back)
 		return DXS_FALSE;
-	if (box->right > layout->width || box->bottom > layout->height || box->back > layout->depth)
+	if (box->right > blocks(region, layout->width) * region->block ||
+	    box->bottom > blocks(region, layout->height) * region->block ||
+	    box->back > layout->depth)
 		return refuse(DXS_E_INVALIDARG, "the box reaches beyond the subresource's %ux%ux%u",
 			      layout->width, layout->height, layout->depth);
 	region->box = *box;
+	if ((box->left | box->top) % region->block ||
+	    !ends_well(region, &region->box.right, layout->width) ||
+	    !ends_well(region, &region->box.bottom, layout->height))
+		return refuse(DXS_E_INVALIDARG, "the box splits a compressed block");
 
 	const struct extent e = measure(region);
 	if (e.down &&
@@ -52,18 +88,26 @@ dxs_result com_region_init(struct com_region *region, struct dxs_resource *resou
 	return DXS_OK;
 }
 
+bool com_regions_match(const struct com_region *a, const struct com_region *b)
+{
+	const struct extent x = measure(a), y = measure(b);
+
+	return x.columns == y.columns && x.rows == y.rows && x.slices == y.slices;
+}
+
 dxs_result com_region_init_at(struct com_region *region, struct dxs_resource *resource,
 			      uint32_t subresource, const struct com_region *like, uint32_t x,
 			      uint32_t y, uint32_t z)
 {
-	const struct dxs_box *size = &like->box;
+	const struct extent size = measure(like);
+	const uint32_t block = block_side(resource);
 	const struct dxs_box box = {
 		.left = x,
 		.top = y,
 		.front = z,
-		.right = x + (size->right - size->left),
-		.bottom = y + (size->bottom - size->top),
-		.back = z + (size->back - size->front),
+		.right = x + size.columns * block,
+		.bottom = y + size.rows * block,
+		.back = z + size.slices,
 	};
 	const dxs_result result = com_region_init(region, resource, subresource, &box);
 
@@ -92,8 +136,10 @@ dxs_result com_region_span(const struct com_region *region, const struct dxs_sub
 
 char *com_region_start(const struct com_region *region, const struct dxs_mapping *mapping)
 {
+	const struct extent e = measure(region);
+
 	return (char *)mapping->data + (size_t)region->box.front * mapping->depth_pitch +
-	       (size_t)region->box.top * mapping->row_pitch + measure(region).left;
+	       e.top * mapping->row_pitch + e.left;
 }
 
 static char *pack_rows(char *to, const char *from, size_t pitch, size_t bytes, size_t rows)

@@ -10,13 +10,17 @@ struct com_region {
 	uint32_t subresource;
 	struct dxs_box box;
 	struct dxs_subresource_layout layout;
+	uint32_t block; /* texels along each side of a compressed block, or 1 */
 };
 
 /* A NULL box is the whole subresource. DXS_FALSE if it is empty, which Direct3D ignores. */
 dxs_result com_region_init(struct com_region *region, struct dxs_resource *resource,
 			   uint32_t subresource, const struct dxs_box *box);
 
-/* A region as large as like, with its corner at x, y, z. */
+/* Whether they have the same size, counting a compressed block as one texel. */
+bool com_regions_match(const struct com_region *a, const struct com_region *b);
+
+/* A region that matches like, with its corner at x, y, z. */
 dxs_result com_region_init_at(struct com_region *region, struct dxs_resource *resource,
 			      uint32_t subresource, const struct com_region *like, uint32_t x,
 			      uint32_t y, uint32_t z);

@@ -24,6 +24,8 @@
 #define COM_SUPPORT_DEPTH_STENCIL 0x10000U
 #define COM_SUPPORT_CPU_LOCKABLE 0x20000U
 #define COM_SUPPORT_TYPED_UNORDERED_ACCESS_VIEW 0x2000000U
+#define COM_SUPPORT_DECODER_OUTPUT 0x8000000U
+#define COM_SUPPORT_VIDEO_ENCODER 0x40000000U
 #define COM_SUPPORT2_SHAREABLE 0x400U
 
 #define COM_MAP_READ 1U
@@ -37,6 +39,12 @@
 #define COM_DXGI_MAP_WRITE 2U
 #define COM_DXGI_MAP_DISCARD 4U
 
+#define COM_QUERY_EVENT 0U
+#define COM_ADAPTER_FLAG_SOFTWARE 2U
+
+#define COM_D3D9_TYPE_VOLUME 2U
+#define COM_D3D9_QUERY_EVENT 8U
+#define COM_D3D9_ISSUE_END 1U
 #define COM_D3D9_FORMAT_VERTEXDATA 100U
 #define COM_D3D9_FORMAT_INDEX16 101U
 #define COM_D3D9_FORMAT_INDEX32 102U
@@ -136,4 +144,64 @@ struct com_point {
 
 struct com_rect {
 	int32_t left, top, right, bottom;
+};
+
+/* D3DBOX, whose order is not that of D3D11_BOX. */
+struct com_d3d9_box {
+	uint32_t left, top, right, bottom, front, back;
+};
+
+struct com_d3d9_locked_box {
+	int32_t row_pitch, slice_pitch;
+	void *data;
+};
+
+struct com_d3d9_volume_desc {
+	uint32_t format, type, usage, pool, width, height, depth;
+};
+
+struct com_d3d9_index_desc {
+	uint32_t format, type, usage, pool, size;
+};
+
+struct com_d3d9_vertex_desc {
+	struct com_d3d9_index_desc base;
+	uint32_t fvf;
+};
+
+struct com_query_desc {
+	uint32_t type, misc_flags;
+};
+
+struct com_query_desc1 {
+	struct com_query_desc base;
+	uint32_t context_type;
+};
+
+struct com_luid {
+	uint32_t low;
+	int32_t high;
+};
+
+struct com_pci_ids {
+	uint32_t vendor, device, subsystem, revision;
+};
+
+/* DXGI_ADAPTER_DESC2. DXGI_ADAPTER_DESC ends before flags, and DXGI_ADAPTER_DESC1 after it. */
+struct com_adapter_desc {
+	wchar_t description[128];
+	struct com_pci_ids ids;
+	size_t video_memory, system_memory, shared_memory;
+	struct com_luid luid;
+	uint32_t flags;
+	uint32_t graphics_preemption, compute_preemption;
+};
+
+/* D3DADAPTER_IDENTIFIER9. Some headers pad its end, and some do not. */
+struct com_d3d9_identifier {
+	char driver[512], description[512], device_name[32];
+	uint32_t driver_version[2];
+	struct com_pci_ids ids;
+	struct com_guid guid;
+	uint32_t whql_level;
 };

@@ -119,14 +119,9 @@ dxs_result d3d9_create(struct dxs_device *device, const struct dxs_d3d9_desc *de
 	dxs_handle handle = 0;
 
 	TRY(check(desc));
-	if (shared && desc->pool == DXS_D3D9_POOL_SYSTEMMEM) {
-		/* There it points to pixels, not to a handle. The core refuses the other types. */
-		if (desc->type == DXS_D3D9_TYPE_TEXTURE || desc->type == DXS_D3D9_TYPE_SURFACE)
-			return invalid("a SYSTEMMEM resource on the caller's memory is not "
-				       "supported: pass no pSharedHandle, and use LockRect");
-	} else if (shared) {
+	/* In another pool it does not point to a handle, and the core refuses the call. */
+	if (shared && desc->pool == DXS_D3D9_POOL_DEFAULT)
 		TRY(d3d_handle_read(*shared, DXS_E_INVALIDARG, &handle));
-	}
 	return dxs_d3d9_create_resource_with_layout(device, desc, layout, shared ? &handle : NULL,
 						    out);
 }

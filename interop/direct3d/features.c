@@ -92,13 +92,21 @@ static uint32_t dimension_support(const struct dxs_format_info *info)
 
 static uint32_t bind_support(uint32_t bind_flags)
 {
-	return (bind_flags & DXS_BIND_SHADER_RESOURCE
-			? COM_SUPPORT_SHADER_LOAD | COM_SUPPORT_SHADER_SAMPLE
-			: 0) |
-	       (bind_flags & DXS_BIND_RENDER_TARGET ? COM_SUPPORT_RENDER_TARGET : 0) |
-	       (bind_flags & DXS_BIND_DEPTH_STENCIL ? COM_SUPPORT_DEPTH_STENCIL : 0) |
-	       (bind_flags & DXS_BIND_UNORDERED_ACCESS ? COM_SUPPORT_TYPED_UNORDERED_ACCESS_VIEW
-						       : 0);
+	static const uint32_t pairs[][2] = {
+		{ DXS_BIND_SHADER_RESOURCE, COM_SUPPORT_SHADER_LOAD | COM_SUPPORT_SHADER_SAMPLE },
+		{ DXS_BIND_RENDER_TARGET, COM_SUPPORT_RENDER_TARGET },
+		{ DXS_BIND_DEPTH_STENCIL, COM_SUPPORT_DEPTH_STENCIL },
+		{ DXS_BIND_UNORDERED_ACCESS, COM_SUPPORT_TYPED_UNORDERED_ACCESS_VIEW },
+		{ DXS_BIND_DECODER, COM_SUPPORT_DECODER_OUTPUT },
+		{ DXS_BIND_VIDEO_ENCODER, COM_SUPPORT_VIDEO_ENCODER },
+	};
+	uint32_t support = 0;
+
+	for (size_t i = 0; i < sizeof(pairs) / sizeof(pairs[0]); i++) {
+		if (bind_flags & pairs[i][0])
+			support |= pairs[i][1];
+	}
+	return support;
 }
 
 dxs_result d3d_format_support(uint32_t format, uint32_t *support)

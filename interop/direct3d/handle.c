@@ -33,3 +33,12 @@ int d3d_duplicate_handle(void *source, void **duplicate, uint32_t access, int in
 		*duplicate = d3d_handle(made);
 	return result == DXS_OK;
 }
+
+int d3d_compare_handles(void *first, void *second)
+{
+	dxs_handle a, b;
+
+	return d3d_handle_read(first, DXS_E_HANDLE, &a) == DXS_OK &&
+	       d3d_handle_read(second, DXS_E_HANDLE, &b) == DXS_OK &&
+	       dxs_handle_compare(a, b) == DXS_OK;
+}

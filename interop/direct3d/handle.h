@@ -16,3 +16,6 @@ static inline void *d3d_handle(dxs_handle core)
 int d3d_close_handle(void *handle);
 int d3d_duplicate_handle(void *source, void **duplicate, uint32_t access, int inherit,
 			 uint32_t options);
+
+/* CompareObjectHandles. Returns non-zero if both stand for one object. */
+int d3d_compare_handles(void *first, void *second);

@@ -114,6 +114,82 @@ TEST(buffers_and_volumes_in_d3d10, NEEDS_NOTHING)
 	port_release(device);
 }
 
+TEST(regions_go_between_dimensions, NEEDS_NOTHING)
+{
+	ID3D11Device *device = DEVICE(ID3D11Device, 0);
+	ID3D11DeviceContext4 *context = port_context(device);
+	const DXGI_FORMAT format = DXGI_FORMAT_R8G8B8A8_UNORM;
+	const D3D11_TEXTURE3D_DESC stack = { WIDTH, HEIGHT, 3, 1, format, 0, 0, 0, 0 };
+	const D3D11_TEXTURE1D_DESC row = { WIDTH, 1, 1, format, 0, 0, 0, 0 };
+	const D3D11_BUFFER_DESC bytes = { .ByteWidth = WIDTH * 4 };
+	ID3D11Texture2D *from = port_create(device, port_desc(0));
+	ID3D11Texture2D *to = port_create(device, port_desc(NT_PLAIN));
+	ID3D11Resource *volume, *line, *buffer;
+
+	assert_ok(CALL(device, CreateTexture3D, &stack, NULL, (void *)&volume));
+	assert_ok(CALL(device, CreateTexture1D, &row, NULL, (void *)&line));
+	assert_ok(CALL(device, CreateBuffer, &bytes, NULL, (void *)&buffer));
+	port_write(from, 1);
+	CALL(context, CopySubresourceRegion, volume, 0, 0, 0, 2, RESOURCE(from), 0, NULL);
+	for (UINT y = 0; y < HEIGHT; y++) {
+		CALL(context, CopySubresourceRegion, line, 0, 0, 0, 0, volume, 0,
+		     &(D3D11_BOX){ 0, y, 2, WIDTH, y + 1, 3 });
+		CALL(context, CopySubresourceRegion, RESOURCE(to), 0, 0, y, 0, line, 0, NULL);
+	}
+	assert_logs(CALL(context, CopySubresourceRegion, RESOURCE(to), 0, 0, 0, 0, volume, 0, NULL),
+		    "beyond");
+	assert_logs(CALL(context, CopySubresourceRegion, line, 0, 0, 0, 0, buffer, 0, NULL),
+		    "a buffer and a texture");
+	assert_logs(CALL(context, CopyResource, RESOURCE(to), volume), "one dimension");
+	port_expect(to, 1);
+	port_release(buffer);
+	port_release(line);
+	port_release(volume);
+	port_release(from);
+	port_release(to);
+	port_release(device);
+}
+
+TEST(a_surface_for_one_subresource, NEEDS_NOTHING)
+{
+	ID3D11Device *device = DEVICE(ID3D11Device, 0);
+	D3D11_TEXTURE2D_DESC desc = port_staging_desc(port_desc(0));
+	ID3D11Texture2D *plain = port_create(device, port_desc(0));
+	IDXGISurface2 *surface;
+	DXGI_SURFACE_DESC got;
+	DXGI_MAPPED_RECT rect;
+	UINT index = 9;
+	void *out;
+
+	desc.Width *= 2;
+	desc.Height *= 2;
+	desc.MipLevels = desc.ArraySize = 2;
+	ID3D11Texture2D *texture = port_create(device, desc);
+	IDXGIResource1 *resource = AS(IDXGIResource1, texture);
+
+	assert_error(CALL(resource, CreateSubresourceSurface, 4, &surface), E_INVALIDARG,
+		     "subresource 4");
+	assert_ok(CALL(resource, CreateSubresourceSurface, 3, &surface));
+	ck_assert_uint_eq(CALL(texture, Release), 1);
+	assert_ok(CALL(surface, GetDesc, &got));
+	ck_assert(got.Width == WIDTH && got.Height == HEIGHT && got.Format == desc.Format);
+	assert_result(CALL(surface, GetResource, &IID_ID3D11Buffer, &out, &index), E_NOINTERFACE);
+	ck_assert_uint_eq(index, 9);
+	assert_ok(CALL(surface, GetResource, &IID_ID3D11Texture2D, &out, &index));
+	ck_assert(out == texture && index == 3 && CALL(texture, Release) == 1);
+	ck_assert_ptr_eq(dxs_com_get_resource(surface), dxs_com_get_resource(texture));
+
+	assert_ok(CALL(surface, Map, &rect, DXGI_MAP_WRITE));
+	port_draw(rect.pBits, rect.Pitch, WIDTH * 4, HEIGHT, 1);
+	assert_ok(CALL(surface, Unmap));
+	CALL(port_context(device), CopySubresourceRegion, RESOURCE(plain), 0, 0, 0, 0,
+	     RESOURCE(texture), 3, NULL);
+	port_expect(plain, 1);
+	port_release(surface);
+	port_release(plain);
+	port_release(device);
+}
+
 #define NV12_ROWS (HEIGHT * 3 / 2)
 
 TEST(nv12_behind_a_wait, NEEDS_NOTHING)

@@ -138,7 +138,7 @@ TEST(rectangles_reach_a_shared_target, NEEDS_NOTHING)
 	port_release(device);
 }
 
-/* D9-4, D9-6, D9-8, D9-10 */
+/* D9-4, D9-6, D9-8 */
 TEST(restrictions_on_sharing, NEEDS_NOTHING)
 {
 	IDirect3DDevice9Ex *device = DEVICE(IDirect3DDevice9Ex, 0);
@@ -146,15 +146,12 @@ TEST(restrictions_on_sharing, NEEDS_NOTHING)
 	ID3D11Device *extended = DEVICE(ID3D11Device, DXS_DEVICE_EXTENDED_SHARING);
 	const DWORD usage = D3DUSAGE_RENDERTARGET;
 	IDirect3DTexture9 *texture, *other;
-	HANDLE handle = NULL, memory = &handle;
+	HANDLE handle = NULL;
 
 	assert_error(CALL(device, CreateTexture, WIDTH, HEIGHT, 2, usage, FORMAT, D3DPOOL_DEFAULT,
 			  &texture, &handle),
 		     D3DERR_INVALIDCALL, "one mip level");
 	ck_assert(!texture && !handle);
-	assert_error(CALL(device, CreateTexture, 1, 1, 1, 0, FORMAT, D3DPOOL_SYSTEMMEM, &texture,
-			  &memory),
-		     D3DERR_INVALIDCALL, "caller's memory");
 	assert_error(CALL(device, CreateTexture, 1, 1, 1, 0, FORMAT, D3DPOOL_DEFAULT, NULL, NULL),
 		     D3DERR_INVALIDCALL, "NULL");
 

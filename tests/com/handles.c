@@ -54,6 +54,7 @@ TEST_EACH(each_kind_has_its_own_calls, NEEDS_NOTHING, kinds)
 	}
 	ck_assert_int_eq(dxs_com_close_handle(handle), nt);
 	port_release(texture);
+	CALL(port_context(device), Flush);
 	assert_result(right(device, handle, &IID_ID3D11Texture2D, &opened), E_INVALIDARG);
 	port_release(device);
 }
@@ -113,6 +114,23 @@ TEST(duplicates, NEEDS_NOTHING)
 		E_INVALIDARG, "not found");
 	port_release(reader);
 	port_release(texture);
+	port_release(device);
+}
+
+TEST(handles_are_compared_by_their_objects, NEEDS_NOTHING)
+{
+	ID3D11Device *device = DEVICE(ID3D11Device, 0);
+	ID3D11Texture2D *one = port_create(device, port_desc(NT_PLAIN));
+	ID3D11Texture2D *two = port_create(device, port_desc(NT_PLAIN));
+	HANDLE first = port_share(one, NULL), second = port_share(two, NULL), twin;
+
+	ck_assert(dxs_com_duplicate_handle(first, &twin, DXGI_SHARED_RESOURCE_READ, FALSE, 0));
+	ck_assert(dxs_com_compare_handles(first, twin));
+	ck_assert(!dxs_com_compare_handles(first, second));
+	ck_assert(dxs_com_close_handle(twin) && !dxs_com_compare_handles(twin, twin));
+	ck_assert(dxs_com_close_handle(first) && dxs_com_close_handle(second));
+	port_release(one);
+	port_release(two);
 	port_release(device);
 }
 

@@ -60,7 +60,8 @@ TEST(identity_of_devices, NEEDS_NOTHING)
 
 	expect_interfaces(device, "ID3D11Device ID3D11Device1 ID3D11Device2 ID3D11Device3 "
 				  "ID3D11Device4 ID3D11Device5 ID3D10Device ID3D10Device1 "
-				  "ID3D10Multithread IDXGIObject IDXGIDevice IDXGIDevice1");
+				  "ID3D10Multithread IDXGIObject IDXGIDevice IDXGIDevice1 "
+				  "IDXGIDevice2 IDXGIDevice3");
 	CALL(AS(ID3D11Device, device), GetImmediateContext, &context);
 	expect_interfaces(context, "ID3D11DeviceChild ID3D11DeviceContext ID3D11DeviceContext1 "
 				   "ID3D11DeviceContext2 ID3D11DeviceContext3 ID3D11DeviceContext4 "

@@ -18,12 +18,13 @@ extern "C" {
 namespace
 {
 
-/* What an ABI cares about: 'p' for a pointer, 'f' for a float, 0 for void, or an integer's size. */
+/* What an ABI cares about: a pointer, a float, void, or the size of an integer or a struct. */
 template <typename T> constexpr int passing()
 {
-	static_assert(!std::is_class_v<T>, "a struct by value needs a convention of its own");
 	if constexpr (std::is_void_v<T>)
 		return 0;
+	else if constexpr (std::is_class_v<T>)
+		return 's' + sizeof(T);
 	else if constexpr (std::is_pointer_v<T> || std::is_reference_v<T>)
 		return 'p';
 	else
@@ -80,7 +81,6 @@ const struct {
 	const char *method;
 	size_t index, bytes;
 } irregular[] = {
-	{ "GetData", 1, COUNT },
 	{ "OMGetBlendState", 1, sizeof(FLOAT[4]) },
 	{ "GetClipPlane", 1, sizeof(float[4]) },
 	{ "GetPaletteEntries", 1, sizeof(BYTE[256][4]) },
@@ -96,6 +96,7 @@ const struct {
 	{ "GetDC", 0, 0 },
 	{ "GetDC", 1, 0 },
 	{ "GetCreationParameters", 0, 0 },
+	{ "GetWindowAssociation", 0, 0 },
 	/* Also inputs. */
 	{ "ReleaseDC", 0, 0 },
 	{ "CreateAdditionalSwapChain", 0, 0 },
@@ -105,12 +106,7 @@ const struct {
 	{ "CheckResourceResidency", 0, 0 },
 	{ "SetConvolutionMonoKernel", 2, 0 },
 	{ "SetConvolutionMonoKernel", 3, 0 },
-	{ "CreateVolumeTexture", 8, 0 },
-	{ "CreateCubeTexture", 6, 0 },
-	{ "CreateVertexBuffer", 5, 0 },
-	{ "CreateIndexBuffer", 5, 0 },
-	{ "CreateDepthStencilSurface", 7, 0 },
-	{ "CreateDepthStencilSurfaceEx", 7, 0 },
+	{ "CreateSwapChain", 1, 0 },
 };
 
 size_t count_zeroed(const char *method, const parameter &p)
@@ -138,9 +134,8 @@ void check_outputs(const char *method, size_t count)
 		bool right = zeroed == p.output_size || zeroed == p.output_size * COUNT;
 
 		for (const auto &row : irregular) {
-			/* The count that was there hides the end of an output smaller than it. */
 			if (!strcmp(row.method, method) && row.index == i)
-				right = zeroed == (row.bytes == COUNT ? sizeof(COUNT) : row.bytes);
+				right = zeroed == row.bytes;
 		}
 		if (!right)
 			ck_abort_msg("%s zeroed %zu bytes of parameter %zu, whose type has %zu",
@@ -197,7 +192,7 @@ void *make_object(const IID &iid)
 {
 	static auto *device = DEVICE(ID3D11Device5, 0);
 	static auto *device9 = DEVICE(IDirect3DDevice9Ex, 0);
-	static void *objects[10];
+	static void *objects[20];
 
 	if (!objects[0]) {
 		const D3D11_BUFFER_DESC buffer = { 16, D3D11_USAGE_DEFAULT, 0, 0, 0, 0 };
@@ -207,6 +202,7 @@ void *make_object(const IID &iid)
 		const D3D11_TEXTURE3D_DESC volume = {
 			4, 4, 4, 1, DXGI_FORMAT_R8_UNORM, D3D11_USAGE_DEFAULT, 0, 0, 0
 		};
+		const D3D11_QUERY_DESC event = { D3D11_QUERY_EVENT, 0 };
 		const auto *d = device->lpVtbl;
 		const auto *d9 = device9->lpVtbl;
 
@@ -225,6 +221,25 @@ void *make_object(const IID &iid)
 		assert_ok(d9->CreateOffscreenPlainSurface(device9, 4, 4, D3DFMT_A8R8G8B8,
 							  D3DPOOL_DEFAULT,
 							  (IDirect3DSurface9 **)&objects[9], NULL));
+		assert_ok(d9->CreateCubeTexture(device9, 4, 1, 0, D3DFMT_L8, D3DPOOL_DEFAULT,
+						(IDirect3DCubeTexture9 **)&objects[10], NULL));
+		assert_ok(d9->CreateVolumeTexture(device9, 4, 4, 4, 1, 0, D3DFMT_L8,
+						  D3DPOOL_DEFAULT,
+						  (IDirect3DVolumeTexture9 **)&objects[11], NULL));
+		auto *levels = static_cast<IDirect3DVolumeTexture9 *>(objects[11]);
+		assert_ok(levels->lpVtbl->GetVolumeLevel(levels, 0,
+							 (IDirect3DVolume9 **)&objects[12]));
+		assert_ok(d9->CreateVertexBuffer(device9, 4, 0, 0, D3DPOOL_DEFAULT,
+						 (IDirect3DVertexBuffer9 **)&objects[13], NULL));
+		assert_ok(d9->CreateIndexBuffer(device9, 4, 0, D3DFMT_INDEX16, D3DPOOL_DEFAULT,
+						(IDirect3DIndexBuffer9 **)&objects[14], NULL));
+		assert_ok(d9->CreateQuery(device9, D3DQUERYTYPE_EVENT,
+					  (IDirect3DQuery9 **)&objects[15]));
+		assert_ok(d9->GetDirect3D(device9, (IDirect3D9 **)&objects[16]));
+		assert_ok(d->CreateQuery(device, &event, (ID3D11Query **)&objects[17]));
+		assert_ok(dxs_com_create_factory(NULL, &IID_IDXGIFactory, &objects[18]));
+		auto *factory = static_cast<IDXGIFactory *>(objects[18]);
+		assert_ok(factory->lpVtbl->EnumAdapters(factory, 0, (IDXGIAdapter **)&objects[19]));
 	}
 	for (void *object : objects) {
 		auto *unknown = static_cast<IUnknown *>(object);

@@ -11,12 +11,12 @@ status=0
 VK_DRIVER_FILES=$(echo /usr/share/vulkan/icd.d/lvp_icd*.json) MESA_SHADER_CACHE_DISABLE=true \
 	"$BUILD/default/tests/com/test-porting" || status=1
 
-# The suites that move most pixels. The rest do not depend on the back end.
+# The suites that move most pixels, or ask for the GPU. The rest do not depend on the back end.
 # shellcheck disable=SC2016 # for the guest's shell
 tests/vm/run '
 	export DXS_TEST_BACKEND=gbm MESA_LOADER_DRIVER_OVERRIDE=kms_swrast
 	status=0
-	for suite in sequences-cxx copies; do
+	for suite in sequences-cxx copies adapters d3d9-kinds; do
 		CK_RUN_SUITE=$suite build/default/tests/com/test-com || status=1
 	done
 	exit $status' || status=1

@@ -1,60 +1,10 @@
 /* SPDX-License-Identifier: MIT */
-/* Direct3D 9's locks and copies. It has no fences, so nothing here is ever queued. */
+/* Direct3D 9's copies. It has no fences, so nothing here is ever queued. */
 #include "interop/com/d3d9.h"
 
+#include <string.h>
+
 #define invalid(...) refuse(DXS_D3D9_INVALIDCALL, __VA_ARGS__)
-
-static dxs_result find_region(const struct com_d3d9 *resource, uint32_t level,
-			      const struct com_rect *rect, struct com_region *region)
-{
-	struct dxs_box box = { .back = 1 };
-
-	if (rect) {
-		if (rect->left < 0 || rect->top < 0 || rect->left >= rect->right ||
-		    rect->top >= rect->bottom)
-			return invalid("the rectangle is empty, or starts before the surface");
-		box = (struct dxs_box){ rect->left, rect->top, 0, rect->right, rect->bottom, 1 };
-	}
-	return d3d9_result(com_region_init(region, resource->base.core, level, rect ? &box : NULL));
-}
-
-dxs_result com_d3d9_lock_level(struct com_face *self, uint32_t level, struct com_mapped_rect *out,
-			       const struct com_rect *rect, uint32_t flags)
-{
-	const struct com_d3d9 *resource = com_d3d9(self->object);
-	const uint32_t access =
-		flags & COM_D3D9_LOCK_READONLY ? DXS_ACCESS_READ : DXS_ACCESS_READ_WRITE;
-	const uint32_t timeout_ms =
-		flags & COM_D3D9_LOCK_DONOTWAIT ? 0 : self->object->device->info.timeout_ms;
-	struct dxs_mapping mapping = { .struct_size = sizeof(mapping) };
-	struct com_region region;
-
-	NEED(out, DXS_D3D9_INVALIDCALL, "the locked rectangle output");
-	*out = (struct com_mapped_rect){ 0 };
-	if (!resource->desc.lockable && !(resource->desc.usage & DXS_D3D9_USAGE_DYNAMIC))
-		return invalid("the resource is not lockable: copy through a SYSTEMMEM one");
-	TRY(find_region(resource, level, rect, &region));
-	TRY(d3d9_result(dxs_resource_map(region.resource, level, access, timeout_ms, &mapping)));
-	*out = (struct com_mapped_rect){ (int32_t)mapping.row_pitch,
-					 com_region_start(&region, &mapping) };
-	return DXS_OK;
-}
-
-dxs_result com_d3d9_unlock_level(struct com_face *self, uint32_t level)
-{
-	return d3d9_result(dxs_resource_unmap(com_d3d9(self->object)->base.core, level));
-}
-
-dxs_result com_d3d9_lock(struct com_face *self, struct com_mapped_rect *out,
-			 const struct com_rect *rect, uint32_t flags)
-{
-	return com_d3d9_lock_level(self, com_d3d9(self->object)->level, out, rect, flags);
-}
-
-dxs_result com_d3d9_unlock(struct com_face *self)
-{
-	return com_d3d9_unlock_level(self, com_d3d9(self->object)->level);
-}
 
 /* One end of a copy. */
 struct end {
@@ -75,22 +25,49 @@ static dxs_result find_end(struct com_face *self, enum com_interface interface, 
 	if (end->resource->desc.pool != end->pool)
 		return invalid("the %s must be in the %s pool", which,
 			       end->pool == DXS_D3D9_POOL_DEFAULT ? "DEFAULT" : "SYSTEMMEM");
-	return find_region(end->resource, end->resource->level, rect, &end->region);
+	return com_d3d9_find_region(end->resource, rect, &end->region);
 }
 
 static bool same_size(const struct end *a, const struct end *b)
 {
 	const struct dxs_box *x = &a->region.box, *y = &b->region.box;
 
-	return x->right - x->left == y->right - y->left && x->bottom - x->top == y->bottom - y->top;
+	return x->right - x->left == y->right - y->left &&
+	       x->bottom - x->top == y->bottom - y->top && x->back - x->front == y->back - y->front;
+}
+
+/* The program's memory has the texels, row after row, and the core resource only carries them. */
+static dxs_result load_memory(const struct end *from)
+{
+	const struct dxs_subresource_data data = { from->resource->memory,
+						   from->region.layout.planes[0].row_bytes, 0 };
+
+	return dxs_resource_update(from->region.resource, 0, NULL, &data);
+}
+
+/* Only GetRenderTargetData writes to such memory, and it writes all of it. */
+static dxs_result store_memory(const struct end *to, uint32_t timeout_ms)
+{
+	const struct dxs_plane_layout *plane = &to->region.layout.planes[0];
+	struct dxs_mapping mapping = { .struct_size = sizeof(mapping) };
+
+	TRY(dxs_resource_map(to->region.resource, 0, DXS_ACCESS_READ, timeout_ms, &mapping));
+	for (size_t y = 0; y < plane->rows; y++)
+		memcpy((char *)to->resource->memory + y * plane->row_bytes,
+		       (char *)mapping.data + y * mapping.row_pitch, plane->row_bytes);
+	return dxs_resource_unmap(to->region.resource, 0);
 }
 
 static dxs_result copy(struct com_face *self, const struct end *to, const struct end *from)
 {
+	const uint32_t timeout_ms = self->object->device->info.timeout_ms;
+
 	if (to->resource->desc.format != from->resource->desc.format || !same_size(to, from))
 		return invalid("the source and the destination differ in format or size");
-	return d3d9_result(
-		com_region_copy(&to->region, &from->region, self->object->device->info.timeout_ms));
+	if (from->resource->memory)
+		TRY(d3d9_result(load_memory(from)));
+	TRY(d3d9_result(com_region_copy(&to->region, &from->region, timeout_ms)));
+	return to->resource->memory ? d3d9_result(store_memory(to, timeout_ms)) : DXS_OK;
 }
 
 dxs_result com_d3d9_update_surface(struct com_face *self, void *from, const struct com_rect *rect,
@@ -102,9 +79,17 @@ dxs_result com_d3d9_update_surface(struct com_face *self, void *from, const stru
 	TRY(find_end(self, COM_IDirect3DSurface9, &source, rect, "source"));
 	TRY(find_end(self, COM_IDirect3DSurface9, &target, NULL, "destination"));
 	TRY(d3d9_result(com_region_init_at(&target.region, target.resource->base.core,
-					   target.resource->level, &source.region,
+					   target.resource->subresource, &source.region,
 					   point ? point->x : 0, point ? point->y : 0, 0)));
 	return copy(self, &target, &source);
+}
+
+static dxs_result choose_level(struct end *end, uint32_t face, uint32_t level)
+{
+	const struct com_resource *texture = &end->resource->base;
+
+	return com_region_init(&end->region, texture->core, face * texture->desc.mip_levels + level,
+			       NULL);
 }
 
 dxs_result com_d3d9_update_texture(struct com_face *self, void *from, void *to)
@@ -112,21 +97,25 @@ dxs_result com_d3d9_update_texture(struct com_face *self, void *from, void *to)
 	struct end source = { from, .pool = DXS_D3D9_POOL_SYSTEMMEM };
 	struct end target = { to, .pool = DXS_D3D9_POOL_DEFAULT };
 
-	TRY(find_end(self, COM_IDirect3DTexture9, &source, NULL, "source"));
-	TRY(find_end(self, COM_IDirect3DTexture9, &target, NULL, "destination"));
+	TRY(find_end(self, COM_IDirect3DBaseTexture9, &source, NULL, "source"));
+	TRY(find_end(self, COM_IDirect3DBaseTexture9, &target, NULL, "destination"));
+	if (source.resource->desc.type != target.resource->desc.type)
+		return invalid("the source and the destination are different types of texture");
 
 	/* The source's levels that are larger than the destination are left out. */
 	uint32_t skipped = 0;
 	while (!same_size(&source, &target) && ++skipped < source.resource->base.desc.mip_levels)
-		TRY(find_region(source.resource, skipped, NULL, &source.region));
+		TRY(choose_level(&source, 0, skipped));
 	const uint32_t levels = target.resource->base.desc.mip_levels;
 	if (skipped + levels > source.resource->base.desc.mip_levels)
 		return invalid("the source lacks a level of the destination's size");
 
-	for (uint32_t level = 0; level < levels; level++) {
-		TRY(find_region(source.resource, skipped + level, NULL, &source.region));
-		TRY(find_region(target.resource, level, NULL, &target.region));
-		TRY(copy(self, &target, &source));
+	for (uint32_t face = 0; face < target.resource->base.desc.array_size; face++) {
+		for (uint32_t level = 0; level < levels; level++) {
+			TRY(choose_level(&source, face, skipped + level));
+			TRY(choose_level(&target, face, level));
+			TRY(copy(self, &target, &source));
+		}
 	}
 	return DXS_OK;
 }
