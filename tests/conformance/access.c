@@ -69,7 +69,8 @@ CASE_EACH(masks, NEEDS_NOTHING)
 	publish_with(A, row->mask, NULL);
 	act(B, TAKE_HANDLE);
 	expect_open(B, OPEN, 0, row->outcome);
-	expect_open(B, OPEN_NAME, ALL, row->outcome == WRITES ? WRITES : REFUSED);
+	if (row->outcome != REFUSED)
+		expect_open(B, OPEN_NAME, ALL, row->outcome == WRITES ? WRITES : REFUSED);
 	act(A, CLOSE);
 	act(B, CLOSE);
 

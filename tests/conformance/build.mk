@@ -20,4 +20,4 @@ tests_conformance_conformance_CPPFLAGS = $(AM_CPPFLAGS) \
 tests_conformance_conformance_LDFLAGS = $(SUITE_LINK)
 tests_conformance_conformance_LDADD = $(SUITE_LIBS)
 endif
-EXTRA_DIST += tests/conformance/tidy-flags
+EXTRA_DIST += tests/conformance/README.md tests/conformance/tidy-flags

@@ -1,8 +1,8 @@
 /* SPDX-License-Identifier: MIT */
 /*
- * Each case is named after the rules that it checks, and docs/direct3d.md has the key to their ids.
- * Expectations come from Direct3D's documentation and from tests run on Windows, except where that
- * page lists a difference.
+ * Each case is named after the rules that it checks, and README.md has the key to their ids.
+ * Expectations come from Direct3D's documentation and from tests run on Windows, except where
+ * docs/direct3d.md lists a difference.
  */
 #pragma once
 
