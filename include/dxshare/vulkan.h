@@ -12,6 +12,8 @@ extern "C" {
 
 struct dxs_vulkan;
 struct dxs_vulkan_image;
+struct dxs_vulkan_swapchain;
+struct dxs_vulkan_reader;
 
 #define DXS_VULKAN_MAX_EXTENSIONS 16U
 #define DXS_VULKAN_MAX_MODIFIERS 64U
@@ -38,7 +40,6 @@ struct dxs_vulkan_options {
 #define DXS_VULKAN_FEATURE_DMABUF 0x1U
 #define DXS_VULKAN_FEATURE_HOST_POINTER 0x2U
 #define DXS_VULKAN_FEATURE_SYNC_FD 0x4U
-#define DXS_VULKAN_FEATURE_LINEAR_DMABUF 0x8U /* for a GPU's driver that has no modifiers */
 
 struct dxs_vulkan_info {
 	uint32_t struct_size;
@@ -82,6 +83,18 @@ struct dxs_vulkan_exportable {
 	VkDeviceMemory memory;
 	VkDeviceSize offset;		      /* at which it is bound */
 	const VkImageCreateInfo *create_info; /* its pNext is not read */
+};
+
+/* The library's, which may add members at the end. It is valid until it is presented or released.
+ */
+struct dxs_vulkan_frame {
+	uint32_t struct_size;
+	VkFormat format;
+	/* These two stay the same for as long as base->buffer_id does. */
+	VkImage image;
+	VkImageView view; /* VK_NULL_HANDLE if the usage has no views, or the format is YCbCr */
+	const struct dxs_frame *base;
+	const struct dxs_vulkan_image_info *info;
 };
 
 /* The device extensions to enable: those of use to the library that physical_device has. */
@@ -183,6 +196,58 @@ DXS_API dxs_result dxs_vulkan_image_end(struct dxs_vulkan_image *image, VkImageL
  */
 DXS_API dxs_result dxs_vulkan_image_end_implicit(struct dxs_vulkan_image *image,
 						 VkImageLayout layout);
+
+/* dxs_swapchain_create(), for frames that are imported with options, which may be NULL. */
+DXS_API dxs_result dxs_vulkan_swapchain_create(struct dxs_vulkan *vulkan, struct dxs_device *device,
+					       const struct dxs_security_attributes *attributes,
+					       const char *name,
+					       const struct dxs_vulkan_image_options *options,
+					       struct dxs_vulkan_swapchain **chain);
+
+DXS_API void dxs_vulkan_swapchain_destroy(struct dxs_vulkan_swapchain *chain);
+
+/* Borrowed, for dxs_swapchain_count_readers(). */
+DXS_API struct dxs_swapchain *dxs_vulkan_swapchain_get_base(struct dxs_vulkan_swapchain *chain);
+
+/* Submits. Later submissions find the image in layout. desc needs no modifiers and no pitch. */
+DXS_API DXS_MUST_CHECK dxs_result
+dxs_vulkan_swapchain_acquire(struct dxs_vulkan_swapchain *chain, const struct dxs_frame_desc *desc,
+			     VkImageLayout layout, const struct dxs_vulkan_frame **frame);
+
+/*
+ * Presents after all that the queue has been given, which leaves the image in layout. Submits. info
+ * may be NULL. After a failure the frame is still held.
+ */
+DXS_API dxs_result dxs_vulkan_swapchain_present(struct dxs_vulkan_swapchain *chain,
+						const struct dxs_vulkan_frame *frame,
+						const struct dxs_present_info *info,
+						VkImageLayout layout);
+
+/* dxs_reader_open(), asking for modifiers that the driver can import. Both options may be NULL. */
+DXS_API dxs_result dxs_vulkan_reader_open(struct dxs_vulkan *vulkan, struct dxs_device *device,
+					  const char *name,
+					  const struct dxs_reader_options *reader_options,
+					  const struct dxs_vulkan_image_options *options,
+					  struct dxs_vulkan_reader **reader);
+
+DXS_API void dxs_vulkan_reader_destroy(struct dxs_vulkan_reader *reader);
+
+/* Borrowed, for dxs_queue_wait_frame(), dxs_reader_set_interrupted() and dxs_reader_get_info(). */
+DXS_API struct dxs_reader *dxs_vulkan_reader_get_base(struct dxs_vulkan_reader *reader);
+
+/*
+ * dxs_reader_acquire(). Submits. Later submissions find the image in layout. With
+ * DXS_ACQUIRE_FENCED in flags the frame may be unfinished, and the queue waits for it.
+ */
+DXS_API DXS_MUST_CHECK dxs_result dxs_vulkan_reader_acquire(struct dxs_vulkan_reader *reader,
+							    uint32_t flags, VkImageLayout layout,
+							    uint32_t timeout_ms,
+							    const struct dxs_vulkan_frame **frame);
+
+/* dxs_frame_release(), after all that the queue has been given, which leaves it in layout. Submits.
+ */
+DXS_API dxs_result dxs_vulkan_frame_release(const struct dxs_vulkan_frame *frame,
+					    VkImageLayout layout);
 
 #ifdef __cplusplus
 }

@@ -85,7 +85,7 @@ static dxs_result end_locked(struct dxs_vulkan_image *image, VkImageLayout layou
 	return result == DXS_OK ? host_end(image) : result;
 }
 
-static dxs_result check_layout(VkImageLayout layout)
+dxs_result check_layout(VkImageLayout layout)
 {
 	if (layout == VK_IMAGE_LAYOUT_UNDEFINED || layout == VK_IMAGE_LAYOUT_PREINITIALIZED)
 		return report_invalid("a shared image is never in the undefined or preinitialized "

@@ -9,7 +9,9 @@ dist_man_MANS += \
 	interop/vulkan/dxs_vulkan_image_acquire.3 \
 	interop/vulkan/dxs_vulkan_image_create.3 \
 	interop/vulkan/dxs_vulkan_image_share.3 \
+	interop/vulkan/dxs_vulkan_reader_open.3 \
 	interop/vulkan/dxs_vulkan_resource_create.3 \
+	interop/vulkan/dxs_vulkan_swapchain_create.3 \
 	interop/vulkan/dxshare-vulkan.7
 
 libdxshare_vulkan_la_SOURCES = \
@@ -18,15 +20,17 @@ libdxshare_vulkan_la_SOURCES = \
 	interop/vulkan/context.c interop/vulkan/context.h \
 	interop/vulkan/dmabuf.c \
 	interop/vulkan/format.c interop/vulkan/format.h \
+	interop/vulkan/frame.c interop/vulkan/frame.h \
 	interop/vulkan/host.c \
 	interop/vulkan/image.c interop/vulkan/image.h \
 	interop/vulkan/implicit.c interop/vulkan/implicit.h \
 	interop/vulkan/import.h \
 	interop/vulkan/layouts.c interop/vulkan/layouts.h \
-	interop/vulkan/linear.c \
 	interop/vulkan/memory.c interop/vulkan/memory.h \
 	interop/vulkan/plan.c interop/vulkan/plan.h \
+	interop/vulkan/producer.c \
 	interop/vulkan/queue.c interop/vulkan/queue.h \
+	interop/vulkan/reader.c \
 	interop/vulkan/report.c interop/vulkan/report.h \
 	interop/vulkan/share.c \
 	interop/vulkan/transfer.c interop/vulkan/transfer.h
@@ -53,6 +57,7 @@ tests_vulkan_test_vulkan_SOURCES = \
 	tests/vulkan/hardware.c \
 	tests/vulkan/images.c \
 	tests/vulkan/shared.c tests/vulkan/shared.h \
+	tests/vulkan/swapchain.c \
 	tests/vulkan/translation.c \
 	tests/vulkan/turns.c
 tests_vulkan_test_vulkan_CPPFLAGS = $(AM_CPPFLAGS) $(VULKAN_CFLAGS)

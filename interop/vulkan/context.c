@@ -161,9 +161,6 @@ static void find_features(struct dxs_vulkan *vk, uint32_t enabled)
 	}
 	if (!vk->no_dmabuf[0])
 		vk->features |= DXS_VULKAN_FEATURE_DMABUF;
-	else if (!vk->is_software && HAS(enabled, MEMORY_FD) && HAS(enabled, MEMORY_DMABUF) &&
-		 HAS(enabled, FOREIGN_QUEUE))
-		vk->features |= DXS_VULKAN_FEATURE_LINEAR_DMABUF;
 	if (!HAS(enabled, MEMORY_HOST))
 		vk->no_host_pointer = VK_EXT_EXTERNAL_MEMORY_HOST_EXTENSION_NAME " is missing";
 	else if (!takes_pages(vk))
@@ -192,7 +189,7 @@ static dxs_result load_device(struct dxs_vulkan *vk)
 {
 #define LOAD_DEVICE(name, feature)                                                                 \
 	vk->name = (PFN_vk##name)vk->GetDeviceProcAddr(vk->device, "vk" #name);                    \
-	if (!vk->name && (!(feature) || ((feature)&vk->features)))                                 \
+	if (!vk->name && !((feature) & ~vk->features))                                             \
 		return report_missing("vk" #name);
 	DEVICE_FUNCTIONS(LOAD_DEVICE)
 	return DXS_OK;

@@ -16,9 +16,7 @@
 	X(GetPhysicalDeviceMemoryProperties)                                                       \
 	X(GetPhysicalDeviceProperties2)
 
-#define DMABUF_FEATURES (DXS_VULKAN_FEATURE_DMABUF | DXS_VULKAN_FEATURE_LINEAR_DMABUF)
-
-/* Each with the features that need it, or 0 for all. */
+/* Each with the feature that needs it, or 0 for all. */
 #define DEVICE_FUNCTIONS(X)                                                                        \
 	X(AllocateCommandBuffers, 0)                                                               \
 	X(AllocateMemory, 0)                                                                       \
@@ -28,10 +26,12 @@
 	X(CreateCommandPool, 0)                                                                    \
 	X(CreateFence, 0)                                                                          \
 	X(CreateImage, 0)                                                                          \
+	X(CreateImageView, 0)                                                                      \
 	X(CreateSemaphore, 0)                                                                      \
 	X(DestroyCommandPool, 0)                                                                   \
 	X(DestroyFence, 0)                                                                         \
 	X(DestroyImage, 0)                                                                         \
+	X(DestroyImageView, 0)                                                                     \
 	X(DestroySemaphore, 0)                                                                     \
 	X(EndCommandBuffer, 0)                                                                     \
 	X(FreeMemory, 0)                                                                           \
@@ -42,7 +42,7 @@
 	X(WaitForFences, 0)                                                                        \
 	X(GetImageDrmFormatModifierPropertiesEXT, DXS_VULKAN_FEATURE_DMABUF)                       \
 	X(GetMemoryFdKHR, DXS_VULKAN_FEATURE_DMABUF)                                               \
-	X(GetMemoryFdPropertiesKHR, DMABUF_FEATURES)                                               \
+	X(GetMemoryFdPropertiesKHR, DXS_VULKAN_FEATURE_DMABUF)                                     \
 	X(GetMemoryHostPointerPropertiesEXT, DXS_VULKAN_FEATURE_HOST_POINTER)                      \
 	X(GetSemaphoreFdKHR, DXS_VULKAN_FEATURE_SYNC_FD)                                           \
 	X(ImportSemaphoreFdKHR, DXS_VULKAN_FEATURE_SYNC_FD)

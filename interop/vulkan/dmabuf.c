@@ -25,7 +25,8 @@ static bool same_buffer(int a, int b)
 
 struct route dmabuf_route(const struct dxs_planes *planes)
 {
-	struct route route = { ROUTE_MODIFIER, planes->modifier, planes->count, false };
+	struct route route = { VK_EXTERNAL_MEMORY_HANDLE_TYPE_DMA_BUF_BIT_EXT, planes->modifier,
+			       planes->count, false };
 
 	for (uint32_t i = 1; i < planes->count; i++)
 		route.disjoint |= !same_buffer(planes->fd[0], planes->fd[i]);
@@ -73,18 +74,20 @@ static dxs_result check_plane(const struct plan *plan, VkImage image,
 	return check_buffer_size(plan, planes->fd[index], planes->offset[index] + layout.size);
 }
 
-dxs_result dmabuf_import_buffer(const struct plan *plan, VkImage dedicated,
-				VkMemoryRequirements needs, int fd, VkDeviceMemory *memory)
+static dxs_result import_buffer(const struct plan *plan, VkImage image, VkImageAspectFlagBits plane,
+				int fd, VkDeviceMemory *memory)
 {
 	const struct dxs_vulkan *vk = plan->vk;
+	const VkMemoryRequirements needs = plane_requirements(vk, image, plane);
 	VkMemoryFdPropertiesKHR offers = { .sType = VK_STRUCTURE_TYPE_MEMORY_FD_PROPERTIES_KHR };
-	const VkMemoryDedicatedAllocateInfo dedication = {
+	/* Some drivers require this, and others prefer it. A disjoint image may not have it. */
+	const VkMemoryDedicatedAllocateInfo dedicated = {
 		.sType = VK_STRUCTURE_TYPE_MEMORY_DEDICATED_ALLOCATE_INFO,
-		.image = dedicated,
+		.image = image,
 	};
 	VkImportMemoryFdInfoKHR import = {
 		.sType = VK_STRUCTURE_TYPE_IMPORT_MEMORY_FD_INFO_KHR,
-		.pNext = dedicated ? &dedication : NULL,
+		.pNext = plane ? NULL : &dedicated,
 		.handleType = VK_EXTERNAL_MEMORY_HANDLE_TYPE_DMA_BUF_BIT_EXT,
 	};
 
@@ -124,12 +127,9 @@ dxs_result dmabuf_import(struct dxs_vulkan_image *image, const struct plan *plan
 	dxs_result result = plan_create_image(plan, route, layouts, &image->info.image);
 	for (uint32_t i = 0; result == DXS_OK && i < planes->count; i++)
 		result = check_plane(plan, image->info.image, planes, i);
-	/* Some drivers require a dedicated allocation. A disjoint image may not have one. */
 	for (uint32_t i = 0; result == DXS_OK && i < bindings; i++)
-		result = dmabuf_import_buffer(
-			plan, route->disjoint ? VK_NULL_HANDLE : image->info.image,
-			plane_requirements(plan->vk, image->info.image, aspects[i]), planes->fd[i],
-			&image->memory[i]);
+		result = import_buffer(plan, image->info.image, aspects[i], planes->fd[i],
+				       &image->memory[i]);
 	if (result != DXS_OK)
 		return result;
 

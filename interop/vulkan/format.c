@@ -190,6 +190,12 @@ bool format_is_planar(VkFormat format)
 	return dxgi == DXS_FORMAT_NV12 || dxgi == DXS_FORMAT_P010 || dxgi == DXS_FORMAT_P016;
 }
 
+bool format_is_ycbcr(VkFormat format)
+{
+	return format >= VK_FORMAT_G8B8G8R8_422_UNORM &&
+	       format <= VK_FORMAT_G16_B16_R16_3PLANE_444_UNORM;
+}
+
 static enum texel_class texel_class(VkFormat format)
 {
 	for (size_t i = 0; i < ARRAY_SIZE(classes); i++) {

@@ -15,6 +15,8 @@ uint32_t format_from_vulkan(VkFormat format);
 /* For an image of that VkFormat. */
 VkComponentMapping format_swizzle(uint32_t format, VkFormat image);
 bool format_is_planar(VkFormat format);
+/* Whether a view needs a VkSamplerYcbcrConversion. */
+bool format_is_ycbcr(VkFormat format);
 /* Whether the same bytes make one texel, or one block, of both. */
 bool formats_are_compatible(VkFormat one, VkFormat other);
 

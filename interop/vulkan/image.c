@@ -30,41 +30,25 @@ static void describe_storage(struct plan *plan, const struct dxs_planes *planes)
 			 planes->count, planes->count == 1 ? "" : "s", origin);
 }
 
-/* For the routes on which the driver chooses the layout. */
-static const char *linear_obstacle(const struct plan *plan, const struct route *route,
-				   const struct dxs_planes *planes)
-{
-	if (planes->modifier != route->modifier || planes->count != route->plane_count)
-		return "the resource is not known to be linear";
-	return plan_obstacle(plan, route);
-}
-
 static dxs_result import(struct dxs_vulkan_image *image, struct plan *plan,
 			 const struct dxs_planes *planes)
 {
-	const char *no_dmabuf = "the resource is a memfd";
-	struct route route;
+	const struct route dmabuf = dmabuf_route(planes), host = plan_host_route(plan);
 
 	describe_storage(plan, planes);
-	if (image->is_dmabuf && (plan->vk->features & DXS_VULKAN_FEATURE_LINEAR_DMABUF)) {
-		route = plan_linear_route(plan, ROUTE_LINEAR_DMABUF);
-		no_dmabuf = linear_obstacle(plan, &route, planes);
-		if (!no_dmabuf)
-			return linear_import(image, plan, &route, planes);
-	} else if (image->is_dmabuf) {
-		route = dmabuf_route(planes);
-		no_dmabuf = plan_obstacle(plan, &route);
-		if (!no_dmabuf)
-			return dmabuf_import(image, plan, &route, planes);
-	}
+	const char *no_dmabuf =
+		image->is_dmabuf ? plan_obstacle(plan, &dmabuf) : "the resource is a memfd";
+	if (!no_dmabuf)
+		return dmabuf_import(image, plan, &dmabuf, planes);
 
-	route = plan_linear_route(plan, ROUTE_HOST_POINTER);
-	const char *no_host = linear_obstacle(plan, &route, planes);
+	const char *no_host = planes->modifier == host.modifier && planes->count == host.plane_count
+				      ? plan_obstacle(plan, &host)
+				      : "the resource is not known to be linear";
 	if (no_host)
 		return plan_refuse(plan, no_dmabuf, no_host);
 	/* A GPU's driver may still refuse this mapping, with a result that says nothing. */
 	plan_add_subject(plan, " through a host pointer (as a dma-buf, %s)", no_dmabuf);
-	return linear_import(image, plan, &route, planes);
+	return host_import(image, plan, &host, planes);
 }
 
 dxs_result dxs_vulkan_image_create(struct dxs_vulkan *vulkan, struct dxs_resource *resource,
@@ -122,6 +106,7 @@ void dxs_vulkan_image_destroy(struct dxs_vulkan_image *image)
 
 	/* A leak is better than freeing what the GPU is still to use. */
 	if (transfers_finish(&image->transfers)) {
+		vk->DestroyImageView(vk->device, image->view, NULL);
 		if (!image->borrowed)
 			vk->DestroyImage(vk->device, image->info.image, NULL);
 		for (size_t i = 0; i < ARRAY_SIZE(image->memory); i++)

@@ -32,7 +32,8 @@ struct dxs_vulkan_image {
 	struct dxs_vulkan_image_info info;
 	bool borrowed; /* the VkImage is the caller's */
 	bool is_dmabuf;
-	bool writes; /* its usage does, and the resource allows that */
+	bool writes;	  /* its usage does, and the resource allows that */
+	VkImageView view; /* only a swap chain's images have one */
 	VkDeviceMemory memory[DXS_MAX_PLANES];
 	struct host_mapping mappings[2];
 	uint32_t mapping_count;
@@ -46,6 +47,9 @@ static inline uint32_t image_sync_flags(const struct dxs_vulkan_image *image)
 {
 	return image->writes ? DMA_BUF_SYNC_RW : DMA_BUF_SYNC_READ;
 }
+
+/* Refuses those that a shared image is never in. */
+dxs_result check_layout(VkImageLayout layout);
 
 /* An image that has no VkImage yet. */
 dxs_result image_allocate(struct dxs_vulkan *vk, struct dxs_vulkan_image **image);

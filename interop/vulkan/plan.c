@@ -127,22 +127,14 @@ void plan_add_subject(struct plan *plan, const char *format, ...)
 	va_end(arguments);
 }
 
-static bool has_modifier(const struct route *route)
+static bool is_dmabuf(const struct route *route)
 {
-	return route->kind == ROUTE_MODIFIER;
-}
-
-static VkExternalMemoryHandleTypeFlagBits handle_type(const struct route *route)
-{
-	return route->kind == ROUTE_HOST_POINTER
-		       ? VK_EXTERNAL_MEMORY_HANDLE_TYPE_HOST_ALLOCATION_BIT_EXT
-		       : VK_EXTERNAL_MEMORY_HANDLE_TYPE_DMA_BUF_BIT_EXT;
+	return route->handle_type == VK_EXTERNAL_MEMORY_HANDLE_TYPE_DMA_BUF_BIT_EXT;
 }
 
 static VkImageTiling tiling(const struct route *route)
 {
-	return has_modifier(route) ? VK_IMAGE_TILING_DRM_FORMAT_MODIFIER_EXT
-				   : VK_IMAGE_TILING_LINEAR;
+	return is_dmabuf(route) ? VK_IMAGE_TILING_DRM_FORMAT_MODIFIER_EXT : VK_IMAGE_TILING_LINEAR;
 }
 
 static VkImageCreateFlags create_flags(const struct plan *plan, const struct route *route)
@@ -221,7 +213,10 @@ static const char *feature_obstacle(const struct plan *plan, const struct route 
 		return "the driver lacks the format";
 	for (size_t i = 0; i < ARRAY_SIZE(usages); i++) {
 		if ((usage & usages[i].usage) && !(features & usages[i].feature))
-			return "the driver lacks that usage for the format";
+			return usages[i].bind_flag == DXS_BIND_RENDER_TARGET &&
+					       route->modifier == DRM_FORMAT_MOD_LINEAR
+				       ? "the driver cannot draw to the format in linear storage"
+				       : "the driver lacks that usage for the format";
 	}
 	if (route->disjoint &&
 	    !(format_is_planar(plan->format) && (features & VK_FORMAT_FEATURE_DISJOINT_BIT)))
@@ -240,8 +235,8 @@ static const char *import_obstacle(const struct plan *plan, const struct route *
 	};
 	const VkPhysicalDeviceExternalImageFormatInfo external = {
 		.sType = VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_EXTERNAL_IMAGE_FORMAT_INFO,
-		.pNext = has_modifier(route) ? &modifier : NULL,
-		.handleType = handle_type(route),
+		.pNext = is_dmabuf(route) ? &modifier : NULL,
+		.handleType = route->handle_type,
 	};
 	const VkPhysicalDeviceImageFormatInfo2 info = {
 		.sType = VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_IMAGE_FORMAT_INFO_2,
@@ -266,7 +261,7 @@ static const char *import_obstacle(const struct plan *plan, const struct route *
 	if (status != VK_SUCCESS || !(can & VK_EXTERNAL_MEMORY_FEATURE_IMPORTABLE_BIT))
 		return "the driver cannot import such an image";
 	if ((can & VK_EXTERNAL_MEMORY_FEATURE_DEDICATED_ONLY_BIT) &&
-	    (route->disjoint || !has_modifier(route)))
+	    (route->disjoint || !is_dmabuf(route)))
 		return "the driver needs a dedicated allocation";
 	if (plan->extent.width > limits.imageFormatProperties.maxExtent.width ||
 	    plan->extent.height > limits.imageFormatProperties.maxExtent.height)
@@ -280,7 +275,7 @@ const char *plan_obstacle(const struct plan *plan, const struct route *route)
 	VkDrmFormatModifierPropertiesEXT known;
 	VkFormatFeatureFlags features;
 
-	if (has_modifier(route)) {
+	if (is_dmabuf(route)) {
 		if (vk->no_dmabuf[0])
 			return vk->no_dmabuf;
 		if (route->modifier == DRM_FORMAT_MOD_INVALID)
@@ -291,7 +286,7 @@ const char *plan_obstacle(const struct plan *plan, const struct route *route)
 			return "the modifier has another number of planes";
 		features = known.drmFormatModifierTilingFeatures;
 	} else {
-		if (route->kind == ROUTE_HOST_POINTER && vk->no_host_pointer)
+		if (vk->no_host_pointer)
 			return vk->no_host_pointer;
 		features = format_properties(vk, plan->format, NULL).linearTilingFeatures;
 	}
@@ -300,11 +295,12 @@ const char *plan_obstacle(const struct plan *plan, const struct route *route)
 }
 
 /* The driver would put chroma where it likes, unless each plane is bound by itself. */
-struct route plan_linear_route(const struct plan *plan, enum route_kind kind)
+struct route plan_host_route(const struct plan *plan)
 {
 	bool planar = format_is_planar(plan->format);
 
-	return (struct route){ kind, DRM_FORMAT_MOD_LINEAR, planar ? 2 : 1, planar };
+	return (struct route){ VK_EXTERNAL_MEMORY_HANDLE_TYPE_HOST_ALLOCATION_BIT_EXT,
+			       DRM_FORMAT_MOD_LINEAR, planar ? 2 : 1, planar };
 }
 
 dxs_result plan_refuse(const struct plan *plan, const char *no_dmabuf, const char *no_host)
@@ -328,8 +324,8 @@ dxs_result plan_create_image(const struct plan *plan, const struct route *route,
 	};
 	const VkExternalMemoryImageCreateInfo external = {
 		.sType = VK_STRUCTURE_TYPE_EXTERNAL_MEMORY_IMAGE_CREATE_INFO,
-		.pNext = has_modifier(route) ? &modifier : NULL,
-		.handleTypes = handle_type(route),
+		.pNext = is_dmabuf(route) ? &modifier : NULL,
+		.handleTypes = route->handle_type,
 	};
 	const VkImageCreateInfo info = {
 		.sType = VK_STRUCTURE_TYPE_IMAGE_CREATE_INFO,

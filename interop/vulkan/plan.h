@@ -15,16 +15,10 @@ struct plan {
 	char subject[512];
 };
 
-enum route_kind {
-	ROUTE_MODIFIER,	     /* dma-bufs, in the layout that the driver is told */
-	ROUTE_LINEAR_DMABUF, /* dma-bufs, in the driver's own linear layout */
-	ROUTE_HOST_POINTER,  /* mappings, likewise */
-};
-
 /* How an image gets its memory. */
 struct route {
-	enum route_kind kind;
-	uint64_t modifier;
+	VkExternalMemoryHandleTypeFlagBits handle_type;
+	uint64_t modifier; /* linear for a host pointer */
 	uint32_t plane_count;
 	bool disjoint;
 };
@@ -41,11 +35,11 @@ void plan_add_subject(struct plan *plan, const char *format, ...)
 
 /* NULL if the driver can import the image that way, or else why not. */
 const char *plan_obstacle(const struct plan *plan, const struct route *route);
-struct route plan_linear_route(const struct plan *plan, enum route_kind kind);
+struct route plan_host_route(const struct plan *plan);
 /* Reports the obstacles on both routes. */
 dxs_result plan_refuse(const struct plan *plan, const char *no_dmabuf, const char *no_host);
 
-/* layouts has one element for each plane on ROUTE_MODIFIER, and is otherwise NULL. */
+/* layouts has one element for each plane of a dma-buf, and is NULL for a host pointer. */
 dxs_result plan_create_image(const struct plan *plan, const struct route *route,
 			     const VkSubresourceLayout *layouts, VkImage *image);
 

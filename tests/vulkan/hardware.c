@@ -1,7 +1,8 @@
 /* SPDX-License-Identifier: MIT */
 /*
- * What only a physical GPU's driver would report, put between the library and lavapipe. These check
- * the library's calls against the specification. They move no pixels, and show nothing of any GPU.
+ * What a GPU's driver may report and none in tests/drivers does, put in front of lavapipe. These
+ * check the library's calls against the specification. They move no pixels, and show nothing of any
+ * GPU.
  */
 #include "tests/vulkan/shared.h"
 
@@ -99,6 +100,8 @@ static void subresource_layout(VkDevice device, VkImage image, const VkImageSubr
 {
 	(void)device, (void)image;
 	*out = seen.layouts[which->aspectMask == VK_IMAGE_ASPECT_MEMORY_PLANE_1_BIT_EXT];
+	/* A driver may round a plane's size up past its buffer. Only the requirements count. */
+	out->size = 1 << 20;
 }
 
 static VkResult create_image(VkDevice device, const VkImageCreateInfo *info,
