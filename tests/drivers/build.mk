@@ -29,6 +29,7 @@ tests_drivers_test_drivers_SOURCES = \
 	tests/drivers/formats.c \
 	tests/drivers/imports.c \
 	tests/drivers/mishaps.c \
+	tests/drivers/negotiation.c \
 	tests/vulkan/gpu.c tests/vulkan/gpu.h
 tests_drivers_test_drivers_CPPFLAGS = $(AM_CPPFLAGS) $(EGL_CFLAGS) $(VULKAN_CFLAGS)
 tests_drivers_test_drivers_LDADD = libdxshare-egl.la libdxshare-vulkan.la $(SUITE_LIBS) \

@@ -9,6 +9,12 @@
 #include <stdio.h>
 #include <unistd.h>
 
+const char *needs_vulkan_modifiers(void)
+{
+	return rig_gpu_is("amd-polaris") ? "needs modifiers, which RADV has only from Vega on"
+					 : needs_rig();
+}
+
 struct dxs_device *rig_device(void)
 {
 	const struct dxs_device_options options = {

@@ -9,6 +9,9 @@
 
 #define RIG_TEST(name) TEST_FULL(name, NEEDS_NOTHING, needs_rig, 1)
 
+const char *needs_vulkan_modifiers(void);
+#define MODIFIER_TEST(name) TEST_FULL(name, NEEDS_NOTHING, needs_vulkan_modifiers, 1)
+
 #define SAMPLED DXS_BIND_SHADER_RESOURCE
 #define DRAWN (DXS_BIND_SHADER_RESOURCE | DXS_BIND_RENDER_TARGET)
 

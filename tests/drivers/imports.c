@@ -33,7 +33,7 @@ static struct target make_target(void)
 	return target;
 }
 
-RIG_TEST(an_opener_can_view_a_texture_as_direct3d_allows)
+MODIFIER_TEST(an_opener_can_view_a_texture_as_direct3d_allows)
 {
 	static const VkFormat pair[] = { VK_FORMAT_R8G8B8A8_UNORM, VK_FORMAT_R8G8B8A8_SRGB };
 	static const struct {
@@ -95,8 +95,48 @@ RIG_TEST(a_memfd_is_promised_only_where_it_can_be_imported)
 	gpu_stop();
 }
 
+RIG_TEST(what_cannot_be_imported_is_refused_before_it_is_created)
+{
+	/* Before Vega, RADV has no modifiers. No driver draws to NV12. */
+	const bool is_old = rig_gpu_is("amd-polaris");
+	const struct dxs_resource_desc desc =
+		rig_desc(is_old ? BGRA : DXS_FORMAT_NV12, 1920, 1080, is_old ? SAMPLED : DRAWN);
+	uint64_t modifiers[DXS_VULKAN_MAX_MODIFIERS];
+	uint32_t count;
+
+	gpu_start(NULL);
+	assert_error(dxs_vulkan_get_modifiers(gpu.vulkan, &desc, NULL, modifiers, &count),
+		     DXS_ERROR_UNSUPPORTED,
+		     is_old ? "as a dma-buf, VK_EXT_image_drm_format_modifier is missing; as a "
+			      "host pointer, the driver takes only private memory"
+			    : "NV12 for usage 0x17");
+	gpu_stop();
+}
+
+MODIFIER_TEST(a_linear_render_target_is_drawn_to_or_refused_with_the_cause)
+{
+	const struct dxs_vulkan_image_options drawing = {
+		.struct_size = sizeof(drawing), .usage = VK_IMAGE_USAGE_COLOR_ATTACHMENT_BIT
+	};
+	const struct dxs_resource_desc desc = rig_desc(BGRA, 800, 600, SAMPLED);
+	struct dxs_vulkan_image *image;
+	struct dxs_resource *resource;
+
+	gpu_start(NULL);
+	assert_ok(dxs_resource_create(rig_device(), &desc, NULL, &resource));
+	ck_assert(rig_info(resource).is_linear);
+	const dxs_result result = dxs_vulkan_image_create(gpu.vulkan, resource, &drawing, &image);
+	if (rig_gpu_is("nvidia"))
+		assert_error(result, DXS_ERROR_UNSUPPORTED,
+			     "cannot draw to the format in linear storage");
+	else
+		assert_ok(result);
+	dxs_vulkan_image_destroy(image);
+	gpu_stop();
+}
+
 /* NVK ignores a plane's offset, and would show the wrong rows. */
-RIG_TEST(a_plane_within_its_buffer_is_followed_or_refused)
+MODIFIER_TEST(a_plane_within_its_buffer_is_followed_or_refused)
 {
 	const struct dxs_resource_desc whole = rig_desc(BGRA, 256, 512, SAMPLED),
 				       part = rig_desc(BGRA, 256, 128, SAMPLED);
@@ -127,12 +167,15 @@ static void assert_pending(int sync_file)
 	close(sync_file);
 }
 
-RIG_TEST(no_hand_over_waits_for_the_gpu)
+MODIFIER_TEST(no_hand_over_waits_for_the_gpu)
 {
 	int sync_file;
 
 	gpu_start(NULL);
 	struct target target = make_target();
+	/* A driver may wait while it sets its queue up. */
+	assert_ok(dxs_vulkan_image_acquire(target.image, 0, GENERAL, PATIENCE_MS));
+	assert_ok(dxs_vulkan_image_release(target.image, 0, GENERAL));
 	const unsigned waits = rig()->count_waits();
 	rig()->set_slow(true);
 
@@ -151,7 +194,7 @@ RIG_TEST(no_hand_over_waits_for_the_gpu)
 	gpu_stop();
 }
 
-RIG_TEST(a_reset_is_a_removed_device)
+MODIFIER_TEST(a_reset_is_a_removed_device)
 {
 	gpu_start(NULL);
 	struct target target = make_target();

@@ -3,8 +3,6 @@
 #include "tests/drivers/kernel/kernel.h"
 
 #include <amdgpu_drm.h>
-#include <inttypes.h>
-#include <stdio.h>
 #include <string.h>
 
 static int create(int fd, union drm_amdgpu_gem_create *request)
@@ -55,25 +53,11 @@ static int metadata(struct buffer *buffer, struct drm_amdgpu_gem_metadata *reque
 	return 0;
 }
 
-static bool is_shared_mapping(uint64_t address)
-{
-	FILE *maps = fopen("/proc/self/maps", "re");
-	bool shared = false;
-	uint64_t start, end;
-	char mode[5];
-
-	/* NOLINTNEXTLINE(cert-err34-c): the kernel wrote these numbers */
-	while (maps && fscanf(maps, "%" SCNx64 "-%" SCNx64 " %4s%*[^\n]", &start, &end, mode) == 3)
-		shared |= address >= start && address < end && mode[3] == 's';
-	if (maps)
-		fclose(maps);
-	return shared;
-}
-
 /* With ANONONLY, amdgpu_ttm_tt_get_user_pages() refuses a mapping that has a file. */
 static int wrap_pointer(int fd, struct drm_amdgpu_gem_userptr *request)
 {
-	if ((request->flags & AMDGPU_GEM_USERPTR_ANONONLY) && is_shared_mapping(request->addr))
+	if ((request->flags & AMDGPU_GEM_USERPTR_ANONONLY) &&
+	    mapping_kind(request->addr) != MAPPING_PRIVATE)
 		return -EPERM;
 	request->handle = buffer_create(fd, request->size)->handle;
 	return 0;

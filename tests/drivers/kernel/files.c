@@ -4,6 +4,7 @@
 
 #include <fcntl.h>
 #include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
 #include <sys/mman.h>
 #include <sys/stat.h>
@@ -61,4 +62,23 @@ int file_reopen(int fd, int flags)
 	char path[PATH_SIZE];
 
 	return (int)syscall(SYS_openat, AT_FDCWD, proc_path(path, fd), flags | O_CLOEXEC);
+}
+
+enum mapping_kind mapping_kind(uint64_t address)
+{
+	FILE *maps = fopen("/proc/self/maps", "re");
+	enum mapping_kind kind = MAPPING_PRIVATE;
+	char line[512], *rest;
+
+	/* Each line starts with "START-END rwxs". */
+	while (maps && fgets(line, sizeof(line), maps)) {
+		const uint64_t start = strtoull(line, &rest, 16),
+			       end = strtoull(rest + 1, &rest, 16);
+
+		if (address >= start && address < end && rest[4] == 's')
+			kind = strstr(rest, "rig-dmabuf") ? MAPPING_DMABUF : MAPPING_SHARED;
+	}
+	if (maps)
+		fclose(maps);
+	return kind;
 }

@@ -196,6 +196,10 @@ int i915_request(int fd, unsigned number, void *argument)
 		create->handle = buffer_create(fd, create->size)->handle;
 		return 0;
 	case DRM_I915_GEM_USERPTR:
+		/* Only an integrated GPU maps its dma-bufs as ordinary pages, which can be pinned.
+		 */
+		if (is_arc() && mapping_kind(pointer->user_ptr) == MAPPING_DMABUF)
+			return -EFAULT;
 		pointer->handle = buffer_create(fd, pointer->user_size)->handle;
 		return 0;
 	case DRM_I915_GEM_MMAP_GTT:

@@ -43,6 +43,12 @@ int file_create(enum file_kind kind);
 ino_t file_identity(int fd);
 /* A new open file description. */
 int file_reopen(int fd, int flags);
+enum mapping_kind {
+	MAPPING_PRIVATE,
+	MAPPING_SHARED,
+	MAPPING_DMABUF
+};
+enum mapping_kind mapping_kind(uint64_t address);
 
 /* buffers.c */
 
