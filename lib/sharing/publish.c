@@ -16,7 +16,9 @@ dxs_result publish(struct dxs_device *device, struct object *object,
 	struct access_list access;
 	bool inherit;
 
-	TRY(security_read(attributes, rights, DXS_ERROR_INVALID_CALL, &access, &inherit));
+	/* A name that nobody may read would be useless, and Windows opens such a one. */
+	TRY(security_read(attributes, rights | DXS_ACCESS_READ, DXS_ERROR_INVALID_CALL, &access,
+			  &inherit));
 	if (name && *name) {
 		struct table_key key;
 		struct share share;

@@ -383,3 +383,13 @@ TEST(bad_namespaces_are_refused, NEEDS_NOTHING)
 		       "inherited");
 	assert_invalid(dxs_namespace_open(device, &good, "ns", &ns), "not found");
 }
+
+TEST(a_name_published_with_only_the_write_right_opens, NEEDS_NOTHING)
+{
+	actors_start(B);
+	act(A, CREATE, NT_MUTEX);
+	act(A, SHARE, .name = "frame", .access = WRITE);
+	act(B, OPEN_NAME, .name = "frame", .access = READ_WRITE);
+	act(B, FILL, 1);
+	act(A, EXPECT, 1);
+}
