@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: MIT */
-/* Resources as EGL images and GL textures, and the keyed mutex in the GPU's order. */
+/* Resources and swap chains as GL textures, synchronised with a GL context's commands. */
 #ifndef DXSHARE_EGL_H
 #define DXSHARE_EGL_H
 
@@ -41,6 +41,11 @@ DXS_API dxs_result dxs_egl_get_modifiers(EGLDisplay display, uint32_t format, ui
 DXS_API dxs_result dxs_egl_create_image(EGLDisplay display, struct dxs_resource *resource,
 					uint32_t access, EGLImage *image, unsigned int *target);
 
+/* dxs_reader_open(), asking for frames that the display can import. */
+DXS_API dxs_result dxs_egl_reader_open(EGLDisplay display, struct dxs_device *device,
+				       const char *name, const struct dxs_reader_options *options,
+				       struct dxs_reader **reader);
+
 /* The calls below act on this thread's current OpenGL or OpenGL ES context. */
 
 /* The caller deletes the texture with glDeleteTextures(). target is as above. */
@@ -59,6 +64,33 @@ DXS_API DXS_MUST_CHECK dxs_result dxs_egl_wait_sync_file(int sync_file, uint32_t
 
 /* Flushes. *sync_file is a fence for the commands so far, or -1 if they have been waited for. */
 DXS_API dxs_result dxs_egl_export_sync_file(int *sync_file);
+
+/*
+ * dxs_swapchain_acquire(), with a GL_TEXTURE_2D to draw to. A desc with no modifiers gets those
+ * that the display can render to. The texture is the library's, and lives as long as the frame.
+ */
+DXS_API DXS_MUST_CHECK dxs_result dxs_egl_swapchain_acquire(struct dxs_swapchain *chain,
+							    const struct dxs_frame_desc *desc,
+							    const struct dxs_frame **frame,
+							    unsigned int *texture);
+
+/* Flushes, and presents with a fence for the commands so far. info may be NULL. */
+DXS_API dxs_result dxs_egl_swapchain_present(struct dxs_swapchain *chain,
+					     const struct dxs_frame *frame,
+					     const struct dxs_present_info *info);
+
+/*
+ * dxs_reader_acquire(), with a texture as above; target is as for dxs_egl_create_image(). With
+ * DXS_ACQUIRE_FENCED in flags the frame may be unfinished, and the GPU waits for it.
+ */
+DXS_API DXS_MUST_CHECK dxs_result dxs_egl_reader_acquire(struct dxs_reader *reader, uint32_t flags,
+							 uint32_t timeout_ms,
+							 const struct dxs_frame **frame,
+							 unsigned int *texture,
+							 unsigned int *target);
+
+/* Flushes, and releases the frame with a fence for the commands so far. */
+DXS_API dxs_result dxs_egl_frame_release(const struct dxs_frame *frame);
 
 #ifdef __cplusplus
 }

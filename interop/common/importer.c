@@ -1,6 +1,7 @@
 /* SPDX-License-Identifier: MIT */
 #include "interop/common/importer.h"
 #include "interop/common/gpu-node.h"
+#include "interop/common/sized.h"
 
 #include <drm_fourcc.h>
 #include <dxshare/format.h>
@@ -51,6 +52,18 @@ dxs_result importer_refuse(const struct importer *importer, const struct dxs_pla
 	return DXS_ERROR_UNSUPPORTED;
 }
 
+bool importer_takes(const struct importer *importer, uint64_t modifier)
+{
+	for (uint32_t i = 0; i < importer->count; i++) {
+		if (importer->modifiers[i] == modifier)
+			return true;
+	}
+	/* Both specifications have linear buffers go with no modifier to a driver that knows none.
+	 */
+	return importer->implicit && (modifier == DRM_FORMAT_MOD_INVALID ||
+				      (modifier == DRM_FORMAT_MOD_LINEAR && !importer->count));
+}
+
 dxs_result importer_choose_modifier(const struct importer *importer, const struct picture *picture,
 				    uint64_t *modifier)
 {
@@ -71,16 +84,31 @@ dxs_result importer_choose_modifier(const struct importer *importer, const struc
 						   : "it needs an explicit modifier");
 		*modifier = DRM_FORMAT_MOD_LINEAR;
 	}
-	for (uint32_t i = 0; i < importer->count; i++) {
-		if (importer->modifiers[i] == *modifier)
-			return DXS_OK;
-	}
-	/* Both specifications have linear buffers go this way to a driver without modifiers. */
-	if (*modifier == DRM_FORMAT_MOD_LINEAR && !importer->count) {
+	if (!importer_takes(importer, *modifier))
+		return importer_refuse(importer, planes, "it does not support that modifier");
+	if (!importer->count)
 		*modifier = DRM_FORMAT_MOD_INVALID;
-		return DXS_OK;
+	return DXS_OK;
+}
+
+dxs_result importer_open_reader(const struct dxs_reader_options *defaults,
+				struct dxs_device *device, const char *name,
+				const struct dxs_reader_options *options,
+				struct dxs_reader **reader)
+{
+	struct dxs_reader_options ours;
+	const dxs_result result =
+		sized_read_optional(&ours, options, sizeof(ours), "dxs_reader_options");
+
+	if (result != DXS_OK)
+		return result;
+	if (!ours.drm_device)
+		ours.drm_device = defaults->drm_device;
+	if (!ours.can_import) {
+		ours.can_import = defaults->can_import;
+		ours.data = defaults->data;
 	}
-	return importer_refuse(importer, planes, "it does not support that modifier");
+	return dxs_reader_open(device, name, &ours, reader);
 }
 
 dxs_result importer_list_modifiers(const struct importer *importer, uint64_t *modifiers,

@@ -6,6 +6,7 @@
 #pragma once
 
 #include <dxshare/dmabuf.h>
+#include <dxshare/swapchain.h>
 #include <stdbool.h>
 
 struct picture {
@@ -28,6 +29,15 @@ struct importer {
 /* *modifier is what to tell the importer: DRM_FORMAT_MOD_INVALID means no modifier. */
 dxs_result importer_choose_modifier(const struct importer *importer, const struct picture *picture,
 				    uint64_t *modifier);
+
+/* Whether importer_choose_modifier() would accept it in a buffer of the importer's own GPU. */
+bool importer_takes(const struct importer *importer, uint64_t modifier);
+
+/* dxs_reader_open(), with the GPU and the import check of defaults where options has none. */
+dxs_result importer_open_reader(const struct dxs_reader_options *defaults,
+				struct dxs_device *device, const char *name,
+				const struct dxs_reader_options *options,
+				struct dxs_reader **reader);
 
 /* Reports DXS_ERROR_UNSUPPORTED, naming the format, the modifier and both devices. */
 dxs_result importer_refuse(const struct importer *importer, const struct dxs_planes *planes,

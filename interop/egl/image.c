@@ -1,143 +1,8 @@
 /* SPDX-License-Identifier: MIT */
-/* Resources as EGL images and GL textures. */
-#include "interop/common/importer.h"
-#include "interop/egl/driver.h"
+#include "interop/egl/image.h"
+#include "interop/egl/support.h"
 
 #include <drm_fourcc.h>
-#include <stdlib.h>
-
-/* What a display accepts of one format. */
-struct support {
-	struct importer importer;
-	EGLBoolean *external_only; /* for each of the importer's modifiers */
-	bool is_yuv;
-};
-
-static dxs_result out_of_memory(void)
-{
-	return dxs_report(DXS_FAULT_SYSTEM, DXS_E_OUTOFMEMORY, "no memory for EGL's format list");
-}
-
-static dxs_result query_format(EGLDisplay display, uint32_t fourcc, bool *listed)
-{
-	EGLint count = 0;
-
-	driver()->eglQueryDmaBufFormatsEXT(display, 0, NULL, &count);
-	EGLint *formats = calloc(count + 1, sizeof(*formats));
-	if (!formats)
-		return out_of_memory();
-	driver()->eglQueryDmaBufFormatsEXT(display, count, formats, &count);
-	*listed = false;
-	for (EGLint i = 0; i < count; i++)
-		*listed |= (uint32_t)formats[i] == fourcc;
-	free(formats);
-	return DXS_OK;
-}
-
-static dxs_result query_modifiers(EGLDisplay display, uint32_t fourcc, struct support *support)
-{
-	struct importer *importer = &support->importer;
-	EGLint count = 0;
-
-	driver()->eglQueryDmaBufModifiersEXT(display, fourcc, 0, NULL, NULL, &count);
-	importer->modifiers = calloc(count + 1, sizeof(*importer->modifiers));
-	support->external_only = calloc(count + 1, sizeof(*support->external_only));
-	if (!importer->modifiers || !support->external_only)
-		return out_of_memory();
-	if (driver()->eglQueryDmaBufModifiersEXT(display, fourcc, count, importer->modifiers,
-						 support->external_only, &count))
-		importer->count = count;
-	return DXS_OK;
-}
-
-/* Needs support_finish() even if it fails. */
-static dxs_result support_init(struct support *support, EGLDisplay display, uint32_t format)
-{
-	const uint32_t fourcc = dxs_format_to_fourcc(format);
-
-	*support = (struct support){
-		.importer = { .name = "EGL", .format = format },
-		.is_yuv = format >= DXS_FORMAT_AYUV && format <= DXS_FORMAT_NV11,
-	};
-	dxs_result result = check_display(display);
-	if (result != DXS_OK)
-		return result;
-
-	const uint32_t features = display_features(display);
-	if (!(features & DXS_EGL_FEATURE_DMABUF))
-		return dxs_report(DXS_FAULT_SYSTEM, DXS_ERROR_UNSUPPORTED,
-				  "the EGL display lacks EGL_EXT_image_dma_buf_import");
-	support->importer.device = display_device(display);
-
-	/* Mesa's software renderer lists and imports these, and then samples them as black. */
-	if (support->is_yuv && format != DXS_FORMAT_YUY2 && display_is_software(display))
-		return DXS_OK;
-
-	/* With no list to consult, only trying will tell. */
-	support->importer.implicit = fourcc != 0;
-	if (!(features & DXS_EGL_FEATURE_MODIFIERS))
-		return DXS_OK;
-
-	result = query_format(display, fourcc, &support->importer.implicit);
-	if (result != DXS_OK || !support->importer.implicit)
-		return result;
-	return query_modifiers(display, fourcc, support);
-}
-
-static void support_finish(struct support *support)
-{
-	free(support->importer.modifiers);
-	free(support->external_only);
-}
-
-static bool is_external_only(const struct support *support, uint64_t modifier)
-{
-	bool all = true;
-
-	for (uint32_t i = 0; i < support->importer.count; i++) {
-		if (support->importer.modifiers[i] == modifier)
-			return support->external_only[i];
-		all &= support->external_only[i] != EGL_FALSE;
-	}
-	/* EGL does not say for an implicit layout. Only an external sampler converts YUV. */
-	return support->is_yuv || (support->importer.count && all);
-}
-
-static void keep_renderable(struct support *support)
-{
-	struct importer *importer = &support->importer;
-	uint32_t kept = 0;
-
-	importer->implicit &= !is_external_only(support, DRM_FORMAT_MOD_INVALID);
-	for (uint32_t i = 0; i < importer->count; i++) {
-		if (!support->external_only[i])
-			importer->modifiers[kept++] = importer->modifiers[i];
-	}
-	importer->count = kept;
-}
-
-static bool writes(uint32_t access)
-{
-	return access & (DXS_ACCESS_WRITE | DXS_GENERIC_WRITE | DXS_GENERIC_ALL);
-}
-
-dxs_result dxs_egl_get_modifiers(EGLDisplay display, uint32_t format, uint32_t access,
-				 uint64_t modifiers[DXS_EGL_MAX_MODIFIERS], uint32_t *count)
-{
-	struct support support;
-
-	if (count)
-		*count = 0;
-	dxs_result result = support_init(&support, display, format);
-	if (result == DXS_OK) {
-		if (writes(access))
-			keep_renderable(&support);
-		result = importer_list_modifiers(&support.importer, modifiers,
-						 DXS_EGL_MAX_MODIFIERS, count);
-	}
-	support_finish(&support);
-	return result;
-}
 
 static EGLImage import_planes(EGLDisplay display, const struct dxs_planes *planes,
 			      uint64_t modifier)
@@ -210,8 +75,8 @@ static dxs_result import_init(struct import *import, EGLDisplay display,
 	if (result != DXS_OK)
 		return result;
 
-	const bool external = is_external_only(&import->support, modifier);
-	if (external && writes(access))
+	const bool external = support_is_external_only(&import->support, modifier);
+	if (external && access_writes(access))
 		return importer_refuse(importer, planes,
 				       "it is external-only, so it cannot be rendered to");
 	if (external && !allow_external)
@@ -253,29 +118,45 @@ static void clear_gl_errors(void)
 		;
 }
 
-static dxs_result make_texture(const struct import *import, GLuint *texture)
+static GLint bound_texture(GLenum target)
 {
-	const struct driver *gl = driver();
-	const GLenum target = import->target;
 	GLint bound = 0;
 
-	clear_gl_errors();
-	gl->glGetIntegerv(target == GL_TEXTURE_2D ? GL_TEXTURE_BINDING_2D
-						  : GL_TEXTURE_BINDING_EXTERNAL_OES,
-			  &bound);
-	if (gl->glGetError() != GL_NO_ERROR)
-		return importer_refuse(&import->support.importer, &import->picture.planes,
-				       "the context lacks GL_OES_EGL_image_external");
+	driver()->glGetIntegerv(target == GL_TEXTURE_2D ? GL_TEXTURE_BINDING_2D
+							: GL_TEXTURE_BINDING_EXTERNAL_OES,
+				&bound);
+	return bound;
+}
 
-	gl->glGenTextures(1, texture);
-	gl->glBindTexture(target, *texture);
+GLuint texture_from_image(EGLImage image, GLenum target)
+{
+	const struct driver *gl = driver();
+	const GLint bound = bound_texture(target);
+	GLuint texture = 0;
+
+	gl->glGenTextures(1, &texture);
+	gl->glBindTexture(target, texture);
 	/* GL's defaults want mipmaps, and sample as black without them. */
 	gl->glTexParameteri(target, GL_TEXTURE_MIN_FILTER, GL_LINEAR);
 	gl->glTexParameteri(target, GL_TEXTURE_WRAP_S, GL_CLAMP_TO_EDGE);
 	gl->glTexParameteri(target, GL_TEXTURE_WRAP_T, GL_CLAMP_TO_EDGE);
-	gl->glEGLImageTargetTexture2DOES(target, import->image);
-	const GLenum error = gl->glGetError();
+	gl->glEGLImageTargetTexture2DOES(target, image);
 	gl->glBindTexture(target, bound);
+	return texture;
+}
+
+static dxs_result make_texture(const struct import *import, GLuint *texture)
+{
+	const struct driver *gl = driver();
+
+	clear_gl_errors();
+	bound_texture(import->target);
+	if (gl->glGetError() != GL_NO_ERROR)
+		return importer_refuse(&import->support.importer, &import->picture.planes,
+				       "the context lacks GL_OES_EGL_image_external");
+
+	*texture = texture_from_image(import->image, import->target);
+	const GLenum error = gl->glGetError();
 	if (error == GL_NO_ERROR)
 		return DXS_OK;
 
@@ -285,27 +166,39 @@ static dxs_result make_texture(const struct import *import, GLuint *texture)
 			       "glEGLImageTargetTexture2DOES gave error %#x", error);
 }
 
+dxs_result import_texture(EGLDisplay display, struct dxs_resource *resource, uint32_t access,
+			  EGLImage *image, GLuint *texture, GLenum *target)
+{
+	struct import import;
+	dxs_result result = import_init(&import, display, resource, access, target);
+
+	if (result == DXS_OK)
+		result = make_texture(&import, texture);
+	if (result == DXS_OK) {
+		*image = import.image;
+		if (target)
+			*target = import.target;
+	} else if (import.image != EGL_NO_IMAGE) {
+		driver()->eglDestroyImageKHR(display, import.image);
+	}
+	import_finish(&import);
+	return result;
+}
+
 dxs_result dxs_egl_create_texture(struct dxs_resource *resource, uint32_t access,
 				  unsigned int *texture, unsigned int *target)
 {
-	struct import import;
+	EGLImage image = EGL_NO_IMAGE;
 	EGLDisplay display;
 
 	if (!texture)
 		return dxs_report(DXS_FAULT_CALLER, DXS_E_INVALIDARG, "texture is NULL");
 	*texture = 0;
 	dxs_result result = current_display(&display);
-	if (result != DXS_OK)
-		return result;
-
-	result = import_init(&import, display, resource, access, target);
-	if (result == DXS_OK) {
-		result = make_texture(&import, texture);
-		/* The texture keeps the storage. */
-		driver()->eglDestroyImageKHR(display, import.image);
-	}
-	if (result == DXS_OK && target)
-		*target = import.target;
-	import_finish(&import);
+	if (result == DXS_OK)
+		result = import_texture(display, resource, access, &image, texture, target);
+	/* The texture keeps the storage. */
+	if (result == DXS_OK)
+		driver()->eglDestroyImageKHR(display, image);
 	return result;
 }

@@ -1,13 +1,12 @@
 /* SPDX-License-Identifier: MIT */
 /* Sync files into and out of a GL context, and the keyed mutex on top of them. */
 #include "interop/common/deadline.h"
+#include "interop/common/sync-file.h"
 #include "interop/egl/driver.h"
 
 #include <errno.h>
 #include <fcntl.h>
-#include <linux/sync_file.h>
 #include <string.h>
-#include <sys/ioctl.h>
 #include <unistd.h>
 
 static bool can_wait_on_gpu(EGLDisplay display)
@@ -41,19 +40,17 @@ static dxs_result wait_on_gpu(EGLDisplay display, int sync_file)
 
 dxs_result dxs_egl_wait_sync_file(int sync_file, uint32_t timeout_ms)
 {
-	struct sync_file_info info = { .num_fences = 0 };
 	EGLDisplay display;
-	const dxs_result result = current_display(&display);
+	bool pending;
+	dxs_result result = current_display(&display);
 
 	if (result != DXS_OK || sync_file == -1)
 		return result;
 	/* A driver may accept any descriptor here, and fail only when it submits the commands. */
-	if (ioctl(sync_file, SYNC_IOC_FILE_INFO, &info) < 0)
-		return dxs_report(DXS_FAULT_CALLER, DXS_E_INVALIDARG,
-				  "descriptor %d is not a sync_file", sync_file);
-	/* Signalled, perhaps with an error, which some drivers would pass on to our commands. */
-	if (info.status)
-		return DXS_OK;
+	result = check_sync_file(sync_file, &pending);
+	/* Some drivers would pass the error of a fence that has ended on to our commands. */
+	if (result != DXS_OK || !pending)
+		return result;
 	if (can_wait_on_gpu(display))
 		return wait_on_gpu(display, sync_file);
 	if (!await_events(sync_file, POLLIN, deadline_after(timeout_ms)))

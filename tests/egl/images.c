@@ -62,6 +62,13 @@ GL_TEST(formats_keep_their_channels)
 		{ DXS_FORMAT_B8G8R8X8_UNORM, 4, 0x20ff8040, { 255, 128, 64, 255 } },
 		{ DXS_FORMAT_R10G10B10A2_UNORM, 4, 0x500803ff, { 255, 128, 64, 85 } },
 		{ DXS_FORMAT_R16G16B16A16_FLOAT, 8, 0x3000340038003c00, { 255, 128, 64, 32 } },
+		{ DXS_FORMAT_XBGR8888, 4, 0x204080ff, { 255, 128, 64, 255 } },
+		{ DXS_FORMAT_XBGR2101010, 4, 0x500803ff, { 255, 128, 64, 255 } },
+		{ DXS_FORMAT_ARGB2101010, 4, 0x7ff80100, { 255, 128, 64, 85 } },
+		{ DXS_FORMAT_XRGB2101010, 4, 0x7ff80100, { 255, 128, 64, 255 } },
+		{ DXS_FORMAT_XBGR16161616F, 8, 0x3000340038003c00, { 255, 128, 64, 255 } },
+		{ DXS_FORMAT_B5G6R5_UNORM, 2, 0xfc08, { 255, 130, 66, 255 } },
+		{ DXS_FORMAT_R8G8_UNORM, 2, 0x80ff, { 255, 128, 0, 255 } },
 		{ DXS_FORMAT_R8_UNORM, 1, 0x80, { 128, 0, 0, 255 } },
 	};
 
@@ -160,6 +167,9 @@ TEST_FULL(llvmpipe_gets_only_the_yuv_that_it_can_sample, NEEDS_DMABUF, needs_llv
 
 	gl_start();
 	fill(resource, RED_Y | RED_U << 8 | RED_Y << 16 | (uint64_t)RED_V << 24, 4);
+	expect_external_red(resource);
+	resource = texture_in(DXS_FORMAT_UYVY);
+	fill(resource, RED_U | RED_Y << 8 | RED_V << 16 | RED_Y << 24, 4);
 	expect_external_red(resource);
 	assert_error(dxs_egl_create_texture(texture_in(DXS_FORMAT_NV12), DXS_ACCESS_READ, &texture,
 					    &target),

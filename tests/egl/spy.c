@@ -43,6 +43,7 @@ static EGLImageKHR create_image(EGLDisplay display, EGLContext context, EGLenum 
 {
 	size_t length = 0;
 
+	spy.images_created++;
 	while (list[length] != EGL_NONE)
 		length += 2;
 	ck_assert_uint_lt(length, ARRAY_SIZE(spy.image_attributes));
@@ -50,6 +51,12 @@ static EGLImageKHR create_image(EGLDisplay display, EGLContext context, EGLenum 
 	memcpy(spy.image_attributes, list, length * sizeof(*list));
 	return ((PFNEGLCREATEIMAGEKHRPROC)real("eglCreateImageKHR"))(display, context, target,
 								     buffer, list);
+}
+
+static EGLBoolean destroy_image(EGLDisplay display, EGLImageKHR image)
+{
+	spy.images_destroyed++;
+	return ((PFNEGLDESTROYIMAGEKHRPROC)real("eglDestroyImageKHR"))(display, image);
 }
 
 int64_t spy_image_attribute(EGLint key)
@@ -85,6 +92,7 @@ INTERPOSE function eglGetProcAddress(const char *procname)
 		{ "eglCreateSyncKHR", (function)create_sync },
 		{ "eglWaitSyncKHR", (function)wait_sync },
 		{ "eglCreateImageKHR", (function)create_image },
+		{ "eglDestroyImageKHR", (function)destroy_image },
 		{ "eglQueryDmaBufModifiersEXT", (function)query_modifiers },
 	};
 

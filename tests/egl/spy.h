@@ -11,6 +11,7 @@
 
 struct spy {
 	int finishes;
+	int images_created, images_destroyed;
 	int gpu_waits;
 	int unsignalled_imports;
 	EGLint image_attributes[64]; /* of the latest eglCreateImageKHR() */
