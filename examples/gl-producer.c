@@ -1,10 +1,10 @@
 /* SPDX-License-Identifier: MIT */
 /*
- * A game: draws with OpenGL ES into a named texture, and never waits for its own GPU. It takes the
- * texture with key 0 and hands it over with key 1. After FRAMES frames it leaves the last one up.
+ * A game: draws with OpenGL ES to a swap chain, and waits neither for its GPU nor for its readers.
+ * After FRAMES frames it leaves the last one up.
  *
- *	gl-producer NAME [FRAMES]			and, once it has published NAME:
- *	dxshare view --key 1 --release-key 0 NAME
+ *	gl-producer NAME [FRAMES]	and, before or after it:
+ *	dxshare view NAME
  *
  * cc gl-producer.c $(pkg-config --cflags --libs dxshare-egl glesv2 gbm)
  */
@@ -21,7 +21,6 @@
 
 #define WIDTH 512
 #define HEIGHT 288
-#define FORMAT DXS_FORMAT_B8G8R8A8_UNORM
 
 static const char vertex_shader[] = "attribute vec2 corner; varying vec2 p;"
 				    "void main() {"
@@ -61,8 +60,8 @@ static void check(dxs_result result)
 	require(result == DXS_OK, dxs_last_error());
 }
 
-/* A real game has a context already, and makes its dxs_device from that context's GPU. */
-static EGLDisplay start_gl(struct dxs_device *device)
+/* A real game has a context already, and dxs_egl_get_info() tells it which GPU that is on. */
+static void start_gl(struct dxs_device *device)
 {
 	const EGLint attributes[] = { EGL_CONTEXT_MAJOR_VERSION, 2, EGL_NONE };
 	struct dxs_device_info info = { .struct_size = sizeof(info) };
@@ -74,7 +73,6 @@ static EGLDisplay start_gl(struct dxs_device *device)
 	require(eglInitialize(display, NULL, NULL), "cannot initialise EGL");
 	EGLContext context = eglCreateContext(display, EGL_NO_CONFIG_KHR, NULL, attributes);
 	require(context && eglMakeCurrent(display, NULL, NULL, context), "cannot start OpenGL ES");
-	return display;
 }
 
 static void add_shader(GLuint program, GLenum type, const char *source)
@@ -87,7 +85,7 @@ static void add_shader(GLuint program, GLenum type, const char *source)
 }
 
 /* Returns the location of the uniform "time". */
-static GLint prepare_scene(GLuint texture)
+static GLint prepare_scene(void)
 {
 	static const GLfloat triangle[] = { -1, -1, 3, -1, -1, 3 };
 	const GLuint program = glCreateProgram();
@@ -95,9 +93,6 @@ static GLint prepare_scene(GLuint texture)
 
 	glGenFramebuffers(1, &framebuffer);
 	glBindFramebuffer(GL_FRAMEBUFFER, framebuffer);
-	glFramebufferTexture2D(GL_FRAMEBUFFER, GL_COLOR_ATTACHMENT0, GL_TEXTURE_2D, texture, 0);
-	require(glCheckFramebufferStatus(GL_FRAMEBUFFER) == GL_FRAMEBUFFER_COMPLETE,
-		"cannot render to the texture");
 	glViewport(0, 0, WIDTH, HEIGHT);
 
 	add_shader(program, GL_VERTEX_SHADER, vertex_shader);
@@ -117,43 +112,39 @@ int main(int argc, char **argv)
 		.struct_size = sizeof(options),
 		.flags = DXS_DEVICE_REQUIRE_DMABUF,
 	};
-	const struct dxs_resource_desc desc = {
+	const struct dxs_frame_desc desc = {
 		.struct_size = sizeof(desc),
 		.width = WIDTH,
 		.height = HEIGHT,
-		.mip_levels = 1,
-		.format = FORMAT,
-		.bind_flags = DXS_BIND_RENDER_TARGET | DXS_BIND_SHADER_RESOURCE,
-		.misc_flags = DXS_MISC_SHARED_NTHANDLE | DXS_MISC_SHARED_KEYEDMUTEX,
+		.format = DXS_FORMAT_B8G8R8A8_UNORM,
 	};
 	const long frames = argc == 3 ? strtol(argv[2], NULL, 10) : LONG_MAX;
-	uint64_t modifiers[DXS_EGL_MAX_MODIFIERS];
-	struct dxs_resource *resource;
+	struct dxs_swapchain *chain;
 	struct dxs_device *device;
-	dxs_handle handle;
-	uint32_t count;
-	GLuint texture;
 
 	require((argc == 2 || argc == 3) && frames > 0, "usage: gl-producer NAME [FRAMES]");
 	check(dxs_device_create(&options, &device));
-	EGLDisplay display = start_gl(device);
+	start_gl(device);
+	const GLint time = prepare_scene();
 
-	/* The GPU's own layouts are the fastest. For a consumer on another GPU, pass none. */
-	check(dxs_egl_get_modifiers(display, FORMAT, DXS_ACCESS_READ_WRITE, modifiers, &count));
-	check(dxs_resource_create_with_modifiers(device, &desc, modifiers, count, NULL, &resource));
-	check(dxs_egl_create_texture(resource, DXS_ACCESS_READ_WRITE, &texture, NULL));
-	const GLint time = prepare_scene(texture);
-
-	check(dxs_resource_create_shared_handle(resource, NULL, DXS_ACCESS_READ_WRITE, argv[1],
-						&handle));
+	check(dxs_swapchain_create(device, NULL, argv[1], &chain));
 	setvbuf(stdout, NULL, _IOLBF, 0);
 	printf("published %s on %s\n", argv[1], glGetString(GL_RENDERER));
 
-	for (long frame = 0; frame < frames; frame++) {
-		check(dxs_egl_acquire(resource, 0, DXS_INFINITE));
-		glUniform1f(time, (float)frame / 60);
+	for (long number = 0; number < frames; number++) {
+		const struct dxs_frame *frame;
+		GLuint texture;
+
+		check(dxs_egl_swapchain_acquire(chain, &desc, &frame, &texture));
+		glFramebufferTexture2D(GL_FRAMEBUFFER, GL_COLOR_ATTACHMENT0, GL_TEXTURE_2D, texture,
+				       0);
+		require(glCheckFramebufferStatus(GL_FRAMEBUFFER) == GL_FRAMEBUFFER_COMPLETE,
+			"cannot render to the frame");
+		glUniform1f(time, (float)number / 60);
 		glDrawArrays(GL_TRIANGLES, 0, 3);
-		check(dxs_egl_release(resource, 1));
+		check(dxs_egl_swapchain_present(chain, frame, NULL));
+		/* Nothing holds a producer back, so it keeps its own pace. */
+		usleep(1000000 / 60);
 	}
 	printf("drew %ld frames\n", frames);
 	pause();

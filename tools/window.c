@@ -16,9 +16,9 @@ static void add_global(void *data, struct wl_registry *registry, uint32_t name,
 	static const struct xdg_wm_base_listener listener = { ping };
 	struct window *window = data;
 
-	(void)version;
 	if (!strcmp(interface, wl_compositor_interface.name)) {
-		window->compositor = wl_registry_bind(registry, name, &wl_compositor_interface, 1);
+		window->compositor = wl_registry_bind(registry, name, &wl_compositor_interface,
+						      version < 4 ? version : 4);
 	} else if (!strcmp(interface, xdg_wm_base_interface.name)) {
 		window->shell = wl_registry_bind(registry, name, &xdg_wm_base_interface, 1);
 		xdg_wm_base_add_listener(window->shell, &listener, NULL);
@@ -53,8 +53,7 @@ static void request_close(void *data, struct xdg_toplevel *toplevel)
 	((struct window *)data)->closed = true;
 }
 
-const char *window_init(struct window *window, struct wl_display *display, const char *title,
-			int width, int height)
+const char *window_init(struct window *window, struct wl_display *display, const char *title)
 {
 	static const struct wl_registry_listener registry_listener = { add_global, remove_global };
 	static const struct xdg_surface_listener role_listener = { configure };
@@ -78,16 +77,12 @@ const char *window_init(struct window *window, struct wl_display *display, const
 	xdg_toplevel_add_listener(window->toplevel, &toplevel_listener, window);
 	xdg_toplevel_set_app_id(window->toplevel, "dxshare");
 	xdg_toplevel_set_title(window->toplevel, title);
-	xdg_toplevel_set_min_size(window->toplevel, width, height);
-	xdg_toplevel_set_max_size(window->toplevel, width, height);
 	wl_surface_commit(window->surface);
 	return NULL;
 }
 
 void window_finish(struct window *window)
 {
-	if (window->frame)
-		wl_callback_destroy(window->frame);
 	if (window->surface) {
 		xdg_toplevel_destroy(window->toplevel);
 		xdg_surface_destroy(window->role);
@@ -100,21 +95,14 @@ void window_finish(struct window *window)
 	*window = (struct window){ .display = NULL };
 }
 
-static void frame_done(void *data, struct wl_callback *callback, uint32_t time)
+void window_set_size(struct window *window, int width, int height)
 {
-	(void)time;
-	wl_callback_destroy(callback);
-	((struct window *)data)->frame = NULL;
-}
-
-void window_request_frame(struct window *window)
-{
-	static const struct wl_callback_listener listener = { frame_done };
-
-	if (window->frame)
+	if (window->width == width && window->height == height)
 		return;
-	window->frame = wl_surface_frame(window->surface);
-	wl_callback_add_listener(window->frame, &listener, window);
+	window->width = width;
+	window->height = height;
+	xdg_toplevel_set_min_size(window->toplevel, width, height);
+	xdg_toplevel_set_max_size(window->toplevel, width, height);
 }
 
 int window_dispatch(struct window *window)

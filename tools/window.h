@@ -1,5 +1,6 @@
 /* SPDX-License-Identifier: MIT */
-/* A bare toplevel window of a fixed size, for dxshare view and the tests. Not in the library. */
+/* A bare toplevel window that the user cannot resize, for dxshare view and the tests. Not in the
+ * library. */
 #pragma once
 
 #include <stdbool.h>
@@ -13,18 +14,17 @@ struct window {
 	struct wl_surface *surface;
 	struct xdg_surface *role;
 	struct xdg_toplevel *toplevel;
-	struct wl_callback *frame; /* NULL when the compositor is ready for a new picture */
-	bool configured;	   /* no buffer may be committed before */
+	int width, height;
+	bool configured; /* no buffer may be committed before */
 	bool closed;
 };
 
 /* Returns NULL, or what went wrong. Needs window_finish() either way. */
-const char *window_init(struct window *window, struct wl_display *display, const char *title,
-			int width, int height);
+const char *window_init(struct window *window, struct wl_display *display, const char *title);
 void window_finish(struct window *window);
 
-/* Before a commit. */
-void window_request_frame(struct window *window);
+/* Takes effect with the next commit. */
+void window_set_size(struct window *window, int width, int height);
 
 /* For when the socket is readable. Unlike wl_display_dispatch(), it never waits for more. */
 int window_dispatch(struct window *window);

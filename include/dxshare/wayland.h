@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: MIT */
-/* For Wayland clients: resources as wl_buffers, through linux-dmabuf or wl_shm. */
+/* For Wayland clients: resources and swap chains on a surface, through linux-dmabuf or wl_shm. */
 #ifndef DXSHARE_WAYLAND_H
 #define DXSHARE_WAYLAND_H
 
@@ -11,9 +11,11 @@ extern "C" {
 
 struct dxs_wayland;
 struct dxs_wayland_buffer;
+struct dxs_wayland_surface;
 struct wl_buffer;
 struct wl_display;
 struct wl_surface;
+struct wp_linux_drm_syncobj_surface_v1;
 
 #define DXS_WAYLAND_MAX_MODIFIERS 64U
 
@@ -22,12 +24,23 @@ struct wl_surface;
 
 #define DXS_WAYLAND_FEATURE_SHM 0x1U
 #define DXS_WAYLAND_FEATURE_DMABUF 0x2U
+#define DXS_WAYLAND_FEATURE_EXPLICIT_SYNC 0x4U
 
 struct dxs_wayland_info {
 	uint32_t struct_size;
 	uint32_t features;   /* DXS_WAYLAND_FEATURE_* */
 	uint64_t drm_device; /* dev_t of some node of the compositor's GPU, or 0 */
 	const char *path;    /* the GPU's node, for dxs_device_options; NULL if unknown */
+};
+
+/* Make no linux-drm-syncobj-v1 object, so that the caller can attach buffers of its own too. */
+#define DXS_WAYLAND_SURFACE_IMPLICIT_SYNC 0x1U
+
+struct dxs_wayland_surface_options {
+	uint32_t struct_size;
+	uint32_t flags; /* DXS_WAYLAND_SURFACE_* */
+	/* The caller's, if the wl_surface has one already. It must outlive the surface. */
+	struct wp_linux_drm_syncobj_surface_v1 *syncobj_surface;
 };
 
 /* The compositor has released the buffer. result is that of giving the key back. */
@@ -70,9 +83,53 @@ DXS_API struct wl_buffer *dxs_wayland_buffer_get_wl_buffer(struct dxs_wayland_bu
 /*
  * Attaches, damages and commits. The caller holds the keyed mutex, if there is one; it is released
  * with release_key when the compositor releases the buffer, and ordered after the GPU's reads.
+ * It uses implicit synchronisation, so the surface must have no linux-drm-syncobj-v1 object.
  */
 DXS_API dxs_result dxs_wayland_buffer_commit(struct dxs_wayland_buffer *buffer,
 					     struct wl_surface *surface, uint64_t release_key);
+
+/*
+ * Commits on wl_surface, with linux-drm-syncobj-v1 where the compositor offers it. wayland must
+ * outlive the surface. options may be NULL.
+ */
+DXS_API dxs_result dxs_wayland_surface_create(struct dxs_wayland *wayland,
+					      struct wl_surface *wl_surface,
+					      const struct dxs_wayland_surface_options *options,
+					      struct dxs_wayland_surface **surface);
+
+/* Releases the frames that it holds, so destroy or unmap the wl_surface first. */
+DXS_API void dxs_wayland_surface_destroy(struct dxs_wayland_surface *surface);
+
+/* Readable when dxs_wayland_surface_dispatch() has work. It stays the library's. */
+DXS_API int dxs_wayland_surface_get_fd(struct dxs_wayland_surface *surface);
+
+/* Never blocks. Gives back the keys and frames that the compositor has released by a syncobj. */
+DXS_API dxs_result dxs_wayland_surface_dispatch(struct dxs_wayland_surface *surface);
+
+/* Non-zero once the compositor wants a new picture, and a reader has room for another frame. */
+DXS_API int dxs_wayland_surface_is_ready(struct dxs_wayland_surface *surface);
+
+/*
+ * As dxs_wayland_buffer_commit(). sync_file is the fence of the drawing, -1 if that is done, or
+ * DXS_SYNC_IMPLICIT.
+ */
+DXS_API dxs_result dxs_wayland_surface_commit_buffer(struct dxs_wayland_surface *surface,
+						     struct dxs_wayland_buffer *buffer,
+						     uint64_t release_key, int sync_file);
+
+/* dxs_reader_open(), asking for frames that the compositor can import. wayland must outlive it. */
+DXS_API dxs_result dxs_wayland_reader_open(struct dxs_wayland *wayland, struct dxs_device *device,
+					   const char *name,
+					   const struct dxs_reader_options *options,
+					   struct dxs_reader **reader);
+
+/*
+ * Shows the frame with no copy, and releases it when the compositor is done with it. flags is 0 or
+ * DXS_WAYLAND_OPAQUE, and sync_file is as above. After a failure the caller still holds the frame.
+ */
+DXS_API dxs_result dxs_wayland_surface_commit_frame(struct dxs_wayland_surface *surface,
+						    const struct dxs_frame *frame, uint32_t flags,
+						    int sync_file);
 
 #ifdef __cplusplus
 }

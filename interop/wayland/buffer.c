@@ -1,75 +1,65 @@
 /* SPDX-License-Identifier: MIT */
-/* A resource's wl_buffer, and the key that goes back when the compositor is done with it. */
-#include "interop/common/deadline.h"
+#include "interop/wayland/buffer.h"
 #include "interop/wayland/import.h"
 
-#include <errno.h>
-#include <linux/dma-buf.h>
-#include <pthread.h>
 #include <stdlib.h>
-#include <sys/ioctl.h>
 #include <unistd.h>
-
-struct dxs_wayland_buffer {
-	struct dxs_resource *resource;
-	struct wl_buffer *proxy;
-	int dmabuf; /* of the first plane, which every read fences; -1 with wl_shm */
-	uint32_t timeout_ms;
-	dxs_wayland_release_handler handler;
-	void *data;
-
-	pthread_mutex_t lock; /* commits and the release event may come on different threads */
-	bool owes_key;
-	uint64_t release_key;
-};
-
-static int export_fences(int dmabuf)
-{
-#ifdef DMA_BUF_IOCTL_EXPORT_SYNC_FILE
-	struct dma_buf_export_sync_file request = { .flags = DMA_BUF_SYNC_WRITE };
-
-	if (TEMP_FAILURE_RETRY(ioctl(dmabuf, DMA_BUF_IOCTL_EXPORT_SYNC_FILE, &request)) == 0)
-		return request.fd;
-#endif
-	(void)dmabuf;
-	return -1;
-}
 
 /*
  * A compositor releases a dma-buf once its reads are submitted, not once they are done. They are
  * fences on the buffer, which a producer with explicit synchronisation would never look at.
  */
-static dxs_result return_key(struct dxs_wayland_buffer *buffer)
+static void release(struct dxs_wayland_buffer *buffer, bool by_point)
 {
-	const bool reading = buffer->dmabuf >= 0 && !await_events(buffer->dmabuf, POLLOUT, 0);
-	const int reads = reading ? export_fences(buffer->dmabuf) : -1;
+	const dxs_wayland_release_handler handler = buffer->handler;
+	void *data = buffer->data;
+	dxs_result result = DXS_OK;
 
-	if (reading && reads < 0 &&
-	    !await_events(buffer->dmabuf, POLLOUT, deadline_after(buffer->timeout_ms)))
-		return dxs_report(DXS_FAULT_PEER, DXS_ERROR_WAS_STILL_DRAWING,
-				  "the compositor's GPU was still reading the buffer after %u ms",
-				  buffer->timeout_ms);
-
-	const dxs_result result =
-		dxs_mutex_release_fenced(buffer->resource, buffer->release_key, reads);
-	if (reads >= 0)
-		close(reads);
-	return result;
+	pthread_mutex_lock(&buffer->lock);
+	const bool counts = by_point == buffer->is_explicit;
+	if (counts && buffer->owes_key) {
+		result = dxs_mutex_release_fenced(buffer->resource, buffer->release_key,
+						  DXS_SYNC_IMPLICIT);
+		buffer->owes_key = false;
+	}
+	pthread_mutex_unlock(&buffer->lock);
+	if (counts && handler)
+		handler(data, result);
 }
 
 static void released(void *data, struct wl_buffer *proxy)
 {
-	struct dxs_wayland_buffer *buffer = data;
-	const dxs_wayland_release_handler handler = buffer->handler;
-	void *handler_data = buffer->data;
-
 	(void)proxy;
+	release(data, false);
+}
+
+static struct dxs_wayland_buffer *detach(struct loan *loan)
+{
+	struct dxs_wayland_buffer *buffer = loan->buffer;
+
+	if (buffer)
+		wl_list_remove(&loan->link);
+	loan->buffer = NULL;
+	return buffer;
+}
+
+void loan_end(struct loan *loan)
+{
+	struct dxs_wayland_buffer *buffer = detach(loan);
+
+	if (buffer && wl_list_empty(&buffer->loans))
+		release(buffer, true);
+}
+
+void loan_cancel(struct loan *loan)
+{
+	struct dxs_wayland_buffer *buffer = detach(loan);
+
+	if (!buffer)
+		return;
 	pthread_mutex_lock(&buffer->lock);
-	const dxs_result result = buffer->owes_key ? return_key(buffer) : DXS_OK;
 	buffer->owes_key = false;
 	pthread_mutex_unlock(&buffer->lock);
-	if (handler)
-		handler(handler_data, result);
 }
 
 static dxs_result make_proxy(struct dxs_wayland_buffer *buffer, const struct dxs_wayland *wayland,
@@ -108,11 +98,11 @@ dxs_result dxs_wayland_buffer_create(struct dxs_wayland *wayland, struct dxs_res
 	*created = (struct dxs_wayland_buffer){
 		.resource = resource,
 		.dmabuf = -1,
-		.timeout_ms = wayland->timeout_ms,
 		.handler = handler,
 		.data = data,
 		.lock = PTHREAD_MUTEX_INITIALIZER,
 	};
+	wl_list_init(&created->loans);
 	const dxs_result result = make_proxy(created, wayland, flags);
 	if (result != DXS_OK) {
 		free(created);
@@ -125,8 +115,12 @@ dxs_result dxs_wayland_buffer_create(struct dxs_wayland *wayland, struct dxs_res
 
 void dxs_wayland_buffer_destroy(struct dxs_wayland_buffer *buffer)
 {
+	struct loan *loan, *next;
+
 	if (!buffer)
 		return;
+	wl_list_for_each_safe(loan, next, &buffer->loans, link)
+		detach(loan);
 	wl_buffer_destroy(buffer->proxy);
 	if (buffer->dmabuf >= 0)
 		close(buffer->dmabuf);
@@ -158,15 +152,28 @@ static dxs_result promise_key(struct dxs_wayland_buffer *buffer, uint64_t releas
 	return DXS_OK;
 }
 
+dxs_result buffer_lend(struct dxs_wayland_buffer *buffer, uint64_t release_key, struct loan *loan)
+{
+	pthread_mutex_lock(&buffer->lock);
+	const dxs_result result = promise_key(buffer, release_key);
+	if (result == DXS_OK)
+		buffer->is_explicit = loan;
+	pthread_mutex_unlock(&buffer->lock);
+
+	if (result == DXS_OK && loan) {
+		loan->buffer = buffer;
+		wl_list_insert(&buffer->loans, &loan->link);
+	}
+	return result;
+}
+
 dxs_result dxs_wayland_buffer_commit(struct dxs_wayland_buffer *buffer, struct wl_surface *surface,
 				     uint64_t release_key)
 {
 	if (!buffer || !surface)
 		return dxs_report(DXS_FAULT_CALLER, DXS_E_INVALIDARG, "buffer or surface is NULL");
 
-	pthread_mutex_lock(&buffer->lock);
-	const dxs_result result = promise_key(buffer, release_key);
-	pthread_mutex_unlock(&buffer->lock);
+	const dxs_result result = buffer_lend(buffer, release_key, NULL);
 	if (result != DXS_OK)
 		return result;
 

@@ -2,7 +2,9 @@
 #include "interop/wayland/connection.h"
 #include "interop/common/deadline.h"
 #include "interop/common/sized.h"
+#include "interop/wayland/drm-syncobj-client.h"
 #include "interop/wayland/linux-dmabuf-client.h"
+#include "interop/wayland/timeline.h"
 
 #include <drm_fourcc.h>
 #include <errno.h>
@@ -23,6 +25,16 @@ dxs_result no_memory(void)
 {
 	dxs_report(DXS_FAULT_SYSTEM, DXS_E_OUTOFMEMORY, "out of memory");
 	return DXS_E_OUTOFMEMORY;
+}
+
+dxs_result system_failed(const char *action)
+{
+	const int error = errno;
+	const dxs_result result =
+		error == ENOMEM || error == EMFILE ? DXS_E_OUTOFMEMORY : DXS_E_FAIL;
+
+	dxs_report(DXS_FAULT_SYSTEM, result, "cannot %s: %s", action, strerror(error));
+	return result;
 }
 
 static dxs_result connection_lost(struct wl_display *display)
@@ -149,6 +161,11 @@ static void bind_global(void *data, struct wl_registry *registry, uint32_t name,
 							 wayland);
 		else
 			wayland->out_of_memory = true;
+	} else if (!wayland->syncobj &&
+		   !strcmp(interface, wp_linux_drm_syncobj_manager_v1_interface.name)) {
+		wayland->syncobj = wl_registry_bind(registry, name,
+						    &wp_linux_drm_syncobj_manager_v1_interface, 1);
+		wayland->out_of_memory |= !wayland->syncobj;
 	}
 }
 
@@ -250,7 +267,8 @@ static dxs_result read_feedback(struct dxs_wayland *wayland)
 	const dxs_result result = connection_wait(wayland, wayland->queue, &feedback.done);
 	zwp_linux_dmabuf_feedback_v1_destroy(proxy);
 	free(feedback.table);
-	gpu_node_path(wayland->main_device, wayland->path);
+	if (gpu_node_path(wayland->main_device, wayland->path) && wayland->syncobj)
+		wayland->drm_fd = timeline_open_device(wayland->path);
 	return result;
 }
 
@@ -286,6 +304,7 @@ dxs_result dxs_wayland_create(struct wl_display *display, uint32_t timeout_ms,
 	if (!created)
 		return no_memory();
 	created->display = display;
+	created->drm_fd = -1;
 	created->timeout_ms = timeout_ms ? timeout_ms : DEFAULT_TIMEOUT_MS;
 	created->queue = wl_display_create_queue(display);
 
@@ -313,6 +332,10 @@ void dxs_wayland_destroy(struct dxs_wayland *wayland)
 		wl_shm_destroy(wayland->shm);
 	if (wayland->dmabuf)
 		zwp_linux_dmabuf_v1_destroy(wayland->dmabuf);
+	if (wayland->syncobj)
+		wp_linux_drm_syncobj_manager_v1_destroy(wayland->syncobj);
+	if (wayland->drm_fd >= 0)
+		close(wayland->drm_fd);
 	if (wayland->queue)
 		wl_event_queue_destroy(wayland->queue);
 	wl_array_release(&wayland->shm_formats);
@@ -327,7 +350,8 @@ dxs_result dxs_wayland_get_info(struct dxs_wayland *wayland, struct dxs_wayland_
 
 	const struct dxs_wayland_info ours = {
 		.features = (wayland->shm ? DXS_WAYLAND_FEATURE_SHM : 0) |
-			    (wayland->dmabuf ? DXS_WAYLAND_FEATURE_DMABUF : 0),
+			    (wayland->dmabuf ? DXS_WAYLAND_FEATURE_DMABUF : 0) |
+			    (wayland->drm_fd >= 0 ? DXS_WAYLAND_FEATURE_EXPLICIT_SYNC : 0),
 		.drm_device = wayland->main_device,
 		.path = wayland->path[0] ? wayland->path : NULL,
 	};
@@ -371,11 +395,23 @@ dxs_result connection_get_importer(const struct dxs_wayland *wayland, const stru
 	return DXS_OK;
 }
 
-dxs_result apply_flags(uint32_t flags, uint32_t *fourcc)
+bool connection_takes(const struct dxs_wayland *wayland, uint32_t fourcc, uint64_t modifier)
+{
+	const struct picture picture = { .planes.fourcc = fourcc, .is_dmabuf = true };
+	struct importer importer;
+	const bool takes = connection_get_importer(wayland, &picture, &importer) == DXS_OK &&
+			   importer_takes(&importer, modifier);
+
+	free(importer.modifiers);
+	return takes;
+}
+
+uint32_t fourcc_without_alpha(uint32_t fourcc)
 {
 	static const uint32_t twins[][2] = {
 		{ DRM_FORMAT_ARGB8888, DRM_FORMAT_XRGB8888 },
 		{ DRM_FORMAT_ABGR8888, DRM_FORMAT_XBGR8888 },
+		{ DRM_FORMAT_ARGB2101010, DRM_FORMAT_XRGB2101010 },
 		{ DRM_FORMAT_ABGR2101010, DRM_FORMAT_XBGR2101010 },
 		{ DRM_FORMAT_ABGR16161616, DRM_FORMAT_XBGR16161616 },
 		{ DRM_FORMAT_ABGR16161616F, DRM_FORMAT_XBGR16161616F },
@@ -384,13 +420,20 @@ dxs_result apply_flags(uint32_t flags, uint32_t *fourcc)
 		{ DRM_FORMAT_Y416, DRM_FORMAT_XVYU16161616 },
 	};
 
+	for (size_t i = 0; i < sizeof(twins) / sizeof(twins[0]); i++) {
+		if (fourcc == twins[i][0])
+			return twins[i][1];
+	}
+	return fourcc;
+}
+
+dxs_result apply_flags(uint32_t flags, uint32_t *fourcc)
+{
 	if (flags & ~DXS_WAYLAND_OPAQUE)
 		return dxs_report(DXS_FAULT_CALLER, DXS_E_INVALIDARG, "unknown flags in %#x",
 				  flags);
-	for (size_t i = 0; i < sizeof(twins) / sizeof(twins[0]); i++) {
-		if ((flags & DXS_WAYLAND_OPAQUE) && *fourcc == twins[i][0])
-			*fourcc = twins[i][1];
-	}
+	if (flags & DXS_WAYLAND_OPAQUE)
+		*fourcc = fourcc_without_alpha(*fourcc);
 	return DXS_OK;
 }
 

@@ -13,12 +13,14 @@ struct dxs_wayland {
 	struct wl_display *display;
 	struct wl_event_queue *queue;
 	uint32_t timeout_ms;
-	struct wl_shm *shm;		    /* or NULL */
-	struct zwp_linux_dmabuf_v1 *dmabuf; /* or NULL */
-	uint64_t main_device;		    /* 0 before linux-dmabuf's version 4 */
-	char path[GPU_NODE_PATH_SIZE];	    /* of the main device; empty if unknown */
-	struct wl_array shm_formats;	    /* struct format_pair, all linear */
-	struct wl_array dmabuf_formats;	    /* struct format_pair */
+	struct wl_shm *shm;				 /* or NULL */
+	struct zwp_linux_dmabuf_v1 *dmabuf;		 /* or NULL */
+	uint64_t main_device;				 /* 0 before linux-dmabuf's version 4 */
+	char path[GPU_NODE_PATH_SIZE];			 /* of the main device; empty if unknown */
+	struct wp_linux_drm_syncobj_manager_v1 *syncobj; /* or NULL */
+	int drm_fd; /* the main device, or -1 if there can be no explicit synchronisation */
+	struct wl_array shm_formats;	/* struct format_pair, all linear */
+	struct wl_array dmabuf_formats; /* struct format_pair */
 	bool out_of_memory;
 };
 
@@ -26,9 +28,15 @@ struct dxs_wayland {
 dxs_result connection_get_importer(const struct dxs_wayland *wayland, const struct picture *picture,
 				   struct importer *importer);
 
+/* Whether the compositor lists that kind of dma-buf. */
+bool connection_takes(const struct dxs_wayland *wayland, uint32_t fourcc, uint64_t modifier);
+
 /* Dispatches queue, and no other, until *done. */
 dxs_result connection_wait(const struct dxs_wayland *wayland, struct wl_event_queue *queue,
 			   const bool *done);
+
+/* The fourcc with the same bits whose alpha is padding. One with no such twin is its own. */
+uint32_t fourcc_without_alpha(uint32_t fourcc);
 
 /* Checks DXS_WAYLAND_* flags, and changes *fourcc as they ask. */
 dxs_result apply_flags(uint32_t flags, uint32_t *fourcc);
@@ -37,3 +45,6 @@ dxs_result apply_flags(uint32_t flags, uint32_t *fourcc);
 uint32_t shm_format_from_fourcc(uint32_t fourcc);
 
 dxs_result no_memory(void);
+
+/* Reports "cannot ACTION" with the cause in errno. */
+dxs_result system_failed(const char *action);

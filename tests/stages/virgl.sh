@@ -22,9 +22,12 @@ DXS_TEST_BACKEND=gbm DXS_TEST_DEVICE=$gpu DXS_TEST_RENDERER=virgl $egl || status
 echo "llvmpipe on vgem, which has no native fences:"
 DXS_TEST_BACKEND=gbm GBM_ALWAYS_SOFTWARE=1 DXS_TEST_RENDERER=llvmpipe $egl || status=1
 
-echo "linux-dmabuf, on the tests' own compositor:"
+echo "linux-dmabuf and linux-drm-syncobj-v1, on the tests' own compositor:"
 for suite in negotiation buffers; do
 	DXS_TEST_BACKEND=gbm GBM_ALWAYS_SOFTWARE=1 CK_RUN_SUITE=$suite $wayland || status=1
+done
+for suite in explicit frames; do
+	DXS_TEST_BACKEND=dumb CK_RUN_SUITE=$suite $wayland || status=1
 done
 
 echo "linux-dmabuf and then wl_shm, on sway on virgl:"

@@ -60,6 +60,27 @@ TEST_EACH(modifiers_come_once_and_in_order, NEEDS_NOTHING, versions)
 	server_stop(&server);
 }
 
+TEST(both_orders_of_ten_bits_have_an_opaque_twin, NEEDS_NOTHING)
+{
+	struct server server = server_start(&(struct server_options){
+		.dmabuf_version = 4,
+		.adverts = { { DRM_FORMAT_XRGB2101010, 0, TILED },
+			     { DRM_FORMAT_XBGR2101010, 0, DRM_FORMAT_MOD_LINEAR } } });
+	uint64_t list[DXS_WAYLAND_MAX_MODIFIERS];
+	uint32_t count;
+
+	assert_ok(dxs_wayland_get_modifiers(server.wayland, DXS_FORMAT_ARGB2101010,
+					    DXS_WAYLAND_OPAQUE, list, &count));
+	ck_assert(count == 1 && list[0] == TILED);
+	assert_ok(dxs_wayland_get_modifiers(server.wayland, DXS_FORMAT_R10G10B10A2_UNORM,
+					    DXS_WAYLAND_OPAQUE, list, &count));
+	ck_assert(count == 1 && list[0] == DRM_FORMAT_MOD_LINEAR);
+	assert_ok(
+		dxs_wayland_get_modifiers(server.wayland, DXS_FORMAT_XRGB2101010, 0, list, &count));
+	ck_assert(count == 1 && list[0] == TILED);
+	server_stop(&server);
+}
+
 TEST(indices_beyond_the_format_table_are_ignored, NEEDS_NOTHING)
 {
 	struct server server = server_start(

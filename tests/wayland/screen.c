@@ -19,12 +19,24 @@ void screen_select(void)
 	setenv("WAYLAND_DISPLAY", socket, 1);
 }
 
-static struct pixels pixels_create(size_t width, size_t height)
+struct pixels pixels_create(size_t width, size_t height)
 {
-	const struct pixels pixels = { width, height, calloc(width * height, 3) };
+	const struct pixels pixels = { width, height, calloc(width * height, 3), 0 };
 
 	ck_assert_ptr_nonnull(pixels.rgb);
 	return pixels;
+}
+
+void pixels_flip(struct pixels pixels)
+{
+	const size_t pitch = 3 * pixels.width, size = pitch * pixels.height;
+	uint8_t *rows = malloc(size);
+
+	ck_assert_ptr_nonnull(rows);
+	memcpy(rows, pixels.rgb, size);
+	for (size_t at = 0; at < size; at += pitch)
+		memcpy(pixels.rgb + at, rows + size - pitch - at, pitch);
+	free(rows);
 }
 
 struct pixels pixels_read(struct dxs_resource *texture)
@@ -53,9 +65,9 @@ struct pixels pixels_read(struct dxs_resource *texture)
 	return pixels;
 }
 
-static struct pixels capture(void)
+struct pixels pixels_from_command(const char *command)
 {
-	FILE *grim = popen("grim -t ppm -", "re");
+	FILE *grim = popen(command, "re");
 	size_t width = 0, height = 0;
 
 	ck_assert_ptr_nonnull(grim);
@@ -67,6 +79,18 @@ static struct pixels capture(void)
 	return screen;
 }
 
+struct pixels screen_capture(void)
+{
+	return pixels_from_command("grim -t ppm -");
+}
+
+static bool is_close(const uint8_t *first, const uint8_t *second, size_t count, int tolerance)
+{
+	while (count && abs(*first++ - *second++) <= tolerance)
+		count--;
+	return !count;
+}
+
 static bool contains(struct pixels screen, struct pixels part)
 {
 	for (size_t top = 0; top + part.height <= screen.height; top++) {
@@ -74,8 +98,9 @@ static bool contains(struct pixels screen, struct pixels part)
 			size_t y = 0;
 
 			while (y < part.height &&
-			       !memcmp(screen.rgb + 3 * ((top + y) * screen.width + left),
-				       part.rgb + 3 * y * part.width, 3 * part.width))
+			       is_close(screen.rgb + 3 * ((top + y) * screen.width + left),
+					part.rgb + 3 * y * part.width, 3 * part.width,
+					part.tolerance))
 				y++;
 			if (y == part.height)
 				return true;
@@ -90,7 +115,7 @@ void screen_expect(struct pixels pixels)
 
 	for (bool found = false; !found;) {
 		ck_assert_msg(time(NULL) < deadline, "the picture never reached the screen");
-		const struct pixels screen = capture();
+		const struct pixels screen = screen_capture();
 
 		found = contains(screen, pixels);
 		free(screen.rgb);

@@ -15,7 +15,18 @@ void screen_select(void);
 struct pixels {
 	size_t width, height;
 	uint8_t *rgb;
+	int tolerance; /* for screen_expect(), in each sample */
 };
+
+/* Black. */
+struct pixels pixels_create(size_t width, size_t height);
+
+void pixels_flip(struct pixels pixels);
+
+/* Runs a command that prints a PPM file. */
+struct pixels pixels_from_command(const char *command);
+
+struct pixels screen_capture(void);
 
 /* Of an RGBA or BGRA texture with 8 bits a channel. Asserts that it is not of one colour. */
 struct pixels pixels_read(struct dxs_resource *texture);

@@ -1,22 +1,25 @@
 /* SPDX-License-Identifier: MIT */
-#include "tests/wayland/server.h"
+#include "interop/wayland/drm-syncobj-client.h"
 #include "interop/wayland/linux-dmabuf-server.h"
+#include "tests/wayland/server-parts.h"
 
+#include <poll.h>
+#include <stdio.h>
+#include <stdlib.h>
 #include <sys/mman.h>
+#include <sys/stat.h>
 #include <unistd.h>
-#include <wayland-server.h>
 
-static struct server_options options;
-static struct server_record *record;
-static struct wl_resource *attached, *shown;
+struct server_options options;
+struct server_record *record;
 
-static void destroy(struct wl_client *client, struct wl_resource *resource)
+void destroy_object(struct wl_client *client, struct wl_resource *resource)
 {
 	(void)client;
 	wl_resource_destroy(resource);
 }
 
-static struct wl_resource *create(struct wl_client *client, const struct wl_interface *interface,
+struct wl_resource *create_object(struct wl_client *client, const struct wl_interface *interface,
 				  int version, uint32_t id, const void *requests)
 {
 	struct wl_resource *resource = wl_resource_create(client, interface, version, id);
@@ -25,58 +28,14 @@ static struct wl_resource *create(struct wl_client *client, const struct wl_inte
 	return resource;
 }
 
-static void attach(struct wl_client *client, struct wl_resource *surface,
-		   struct wl_resource *buffer, int32_t x, int32_t y)
-{
-	(void)client, (void)surface, (void)x, (void)y;
-	attached = buffer;
-}
-
-static void damage(struct wl_client *client, struct wl_resource *surface, int32_t x, int32_t y,
-		   int32_t width, int32_t height)
-{
-	(void)client, (void)surface, (void)x, (void)y, (void)width, (void)height;
-}
-
-static void commit(struct wl_client *client, struct wl_resource *surface)
-{
-	struct wl_shm_buffer *shm = wl_shm_buffer_get(attached);
-
-	(void)client, (void)surface;
-	if (shown && shown != attached)
-		wl_buffer_send_release(shown);
-	shown = attached;
-	if (!shm)
-		return;
-
-	const char *last_row = (char *)wl_shm_buffer_get_data(shm) +
-			       wl_shm_buffer_get_stride(shm) * (wl_shm_buffer_get_height(shm) - 1);
-	record->shm_format = wl_shm_buffer_get_format(shm);
-	memcpy(&record->shm_last_pixel, last_row + 4 * (wl_shm_buffer_get_width(shm) - 1), 4);
-}
-
-static void create_surface(struct wl_client *client, struct wl_resource *compositor, uint32_t id)
-{
-	static const struct wl_surface_interface requests = {
-		.destroy = destroy, .attach = attach, .damage = damage, .commit = commit
-	};
-
-	(void)compositor;
-	create(client, &wl_surface_interface, 1, id, &requests);
-}
-
-static void bind_compositor(struct wl_client *client, void *data, uint32_t version, uint32_t id)
-{
-	static const struct wl_compositor_interface requests = { .create_surface = create_surface };
-
-	(void)data;
-	create(client, &wl_compositor_interface, version, id, &requests);
-}
-
 static void add_plane(struct wl_client *client, struct wl_resource *params, int32_t fd,
 		      uint32_t plane, uint32_t offset, uint32_t stride, uint32_t high, uint32_t low)
 {
+	struct stat file;
+
 	(void)client, (void)params;
+	if (!plane && fstat(fd, &file) == 0)
+		record->inode = file.st_ino;
 	close(fd);
 	record->planes.count++;
 	record->planes.offset[plane] = offset;
@@ -87,7 +46,7 @@ static void add_plane(struct wl_client *client, struct wl_resource *params, int3
 static void destroy_buffer(struct wl_client *client, struct wl_resource *buffer)
 {
 	record->live_buffers--;
-	destroy(client, buffer);
+	destroy_object(client, buffer);
 }
 
 static void create_buffer(struct wl_client *client, struct wl_resource *params, int32_t width,
@@ -104,19 +63,20 @@ static void create_buffer(struct wl_client *client, struct wl_resource *params, 
 		return;
 	}
 	record->live_buffers++;
+	record->created_buffers++;
 	zwp_linux_buffer_params_v1_send_created(
-		params, create(client, &wl_buffer_interface, 1, 0, &requests));
+		params, create_object(client, &wl_buffer_interface, 1, 0, &requests));
 }
 
 static void create_params(struct wl_client *client, struct wl_resource *dmabuf, uint32_t id)
 {
 	static const struct zwp_linux_buffer_params_v1_interface requests = {
-		.destroy = destroy, .add = add_plane, .create = create_buffer
+		.destroy = destroy_object, .add = add_plane, .create = create_buffer
 	};
 
 	record->planes.count = 0;
-	create(client, &zwp_linux_buffer_params_v1_interface, wl_resource_get_version(dmabuf), id,
-	       &requests);
+	create_object(client, &zwp_linux_buffer_params_v1_interface,
+		      wl_resource_get_version(dmabuf), id, &requests);
 }
 
 static uint16_t count_adverts(void)
@@ -131,9 +91,10 @@ static uint16_t count_adverts(void)
 /* The first advert in a tranche of its own, and then all of them. */
 static void send_feedback(struct wl_client *client, struct wl_resource *dmabuf, uint32_t id)
 {
-	static const struct zwp_linux_dmabuf_feedback_v1_interface requests = { destroy };
-	struct wl_resource *feedback = create(client, &zwp_linux_dmabuf_feedback_v1_interface,
-					      wl_resource_get_version(dmabuf), id, &requests);
+	static const struct zwp_linux_dmabuf_feedback_v1_interface requests = { destroy_object };
+	struct wl_resource *feedback =
+		create_object(client, &zwp_linux_dmabuf_feedback_v1_interface,
+			      wl_resource_get_version(dmabuf), id, &requests);
 	struct wl_array device = { sizeof(options.main_device), 0, &options.main_device };
 	const size_t size = options.short_table ? sizeof(struct advert) : sizeof(options.adverts);
 	const int table = memfd_create("formats", MFD_CLOEXEC);
@@ -158,12 +119,12 @@ static void send_feedback(struct wl_client *client, struct wl_resource *dmabuf, 
 static void bind_dmabuf(struct wl_client *client, void *data, uint32_t version, uint32_t id)
 {
 	static const struct zwp_linux_dmabuf_v1_interface requests = {
-		.destroy = destroy,
+		.destroy = destroy_object,
 		.create_params = create_params,
 		.get_default_feedback = send_feedback,
 	};
 	struct wl_resource *dmabuf =
-		create(client, &zwp_linux_dmabuf_v1_interface, version, id, &requests);
+		create_object(client, &zwp_linux_dmabuf_v1_interface, version, id, &requests);
 
 	(void)data;
 	for (const struct advert *at = options.adverts; version == 3 && at->fourcc; at++) {
@@ -186,7 +147,10 @@ static void serve(int socket, const void *data)
 
 	(void)data;
 	wl_display_init_shm(display);
-	wl_global_create(display, &wl_compositor_interface, 1, NULL, bind_compositor);
+	ck_assert_int_eq(wl_display_add_socket(display, NULL), 0);
+	add_surface_globals(display);
+	if (options.syncobj)
+		add_syncobj_global(display);
 	if (options.dmabuf_version)
 		wl_global_create(display, &zwp_linux_dmabuf_v1_interface, options.dmabuf_version,
 				 NULL, bind_dmabuf);
@@ -199,6 +163,9 @@ static void add_global(void *data, struct wl_registry *registry, uint32_t name,
 {
 	struct server *server = data;
 
+	if (!strcmp(interface, wp_linux_drm_syncobj_manager_v1_interface.name))
+		server->syncobj = wl_registry_bind(registry, name,
+						   &wp_linux_drm_syncobj_manager_v1_interface, 1);
 	if (strcmp(interface, wl_compositor_interface.name) != 0)
 		return;
 	struct wl_compositor *compositor =
@@ -210,8 +177,17 @@ static void add_global(void *data, struct wl_registry *registry, uint32_t name,
 struct server server_start(const struct server_options *wanted)
 {
 	static const struct wl_registry_listener listener = { .global = add_global };
+	static unsigned count;
+	struct stat node;
+	char socket[32];
 
 	options = *wanted;
+	if (options.syncobj && test_timeline_node() && stat(test_timeline_node(), &node) == 0)
+		options.main_device = node.st_rdev;
+	snprintf(socket, sizeof(socket), "wayland-%u", count++);
+	setenv("XDG_RUNTIME_DIR", test_runtime_dir(), 1);
+	setenv("WAYLAND_DISPLAY", socket, 1);
+	unsetenv("WAYLAND_SOCKET");
 	record = mmap(NULL, sizeof(*record), PROT_READ | PROT_WRITE, MAP_SHARED | MAP_ANONYMOUS, -1,
 		      0);
 	ck_assert_ptr_ne(record, MAP_FAILED);
@@ -243,8 +219,20 @@ void server_clear(const struct server *server)
 void server_stop(struct server *server)
 {
 	dxs_wayland_destroy(server->wayland);
+	if (server->syncobj)
+		wp_linux_drm_syncobj_manager_v1_destroy(server->syncobj);
 	wl_surface_destroy(server->surface);
 	server_sync(server);
 	peer_kill(server->peer);
 	wl_display_disconnect(server->display);
+}
+
+void server_dispatch(const struct server *server, struct dxs_wayland_surface *surface)
+{
+	struct pollfd releases = { dxs_wayland_surface_get_fd(surface), POLLIN, 0 };
+
+	server_sync(server);
+	if (poll(&releases, 1, 0) == 1)
+		assert_ok(dxs_wayland_surface_dispatch(surface));
+	ck_assert_int_eq(poll(&releases, 1, 0), 0);
 }

@@ -1,9 +1,11 @@
 /* SPDX-License-Identifier: MIT */
 /* The library and dxshare view on a real compositor. */
+#include "tests/wayland/producer.h"
 #include "tests/wayland/program.h"
 #include "tests/wayland/screen.h"
 #include "tools/window.h"
 
+#include <drm_fourcc.h>
 #include <dxshare/wayland.h>
 #include <signal.h>
 #include <stdlib.h>
@@ -32,7 +34,8 @@ SCREEN_TEST(sway_shows_each_buffer_and_returns_the_one_before, 1)
 	screen_select();
 	struct wl_display *display = wl_display_connect(NULL);
 	assert_ok(dxs_wayland_create(display, PATIENCE_MS, &wayland));
-	ck_assert_pstr_eq(window_init(&window, display, "test", 64, 48), NULL);
+	ck_assert_pstr_eq(window_init(&window, display, "test"), NULL);
+	window_set_size(&window, 64, 48);
 	while (!window.configured)
 		ck_assert_int_ge(wl_display_dispatch(display), 0);
 	for (int i = 0; i < 2; i++) {
@@ -191,26 +194,239 @@ SCREEN_TEST(view_says_what_it_cannot_show, 1)
 	struct dxs_device *device;
 	char missing[128];
 
-	desc.format = DXS_FORMAT_R32_FLOAT;
+	desc.format = DXS_FORMAT_R32_UINT;
 	assert_ok(dxs_device_create(&options, &device));
 	assert_ok(dxs_resource_create(device, &desc, NULL, &texture));
-	test_share(texture, "floats");
+	test_share(texture, "numbers");
 	screen_select();
-	struct program view = VIEW("floats");
-	program_expect(&view, "R32_FLOAT");
+	struct program view = VIEW("numbers");
+	program_expect(&view, "R32_UINT");
 	program_join(&view, 1);
 
-	view = VIEW("nothing");
-	program_expect(&view, "cannot open the texture");
+	view = VIEW("--alpha=some", "numbers");
+	program_expect(&view, "--alpha takes");
+	program_join(&view, 2);
+
+	view = VIEW("--timeout=1", "nothing");
+	program_expect(&view, "nothing");
 	program_join(&view, 1);
 
 	snprintf(missing, sizeof(missing), "%s/no-compositor", test_runtime_dir());
 	setenv("WAYLAND_DISPLAY", missing, 1);
-	view = VIEW("floats");
+	view = VIEW("numbers");
 	program_expect(&view, "cannot connect to a Wayland compositor");
 	program_join(&view, 1);
 	dxs_resource_destroy(texture);
 	dxs_device_destroy(device);
+}
+
+static void stop(struct program *view)
+{
+	kill(view->pid, SIGTERM);
+	program_join(view, 0);
+}
+
+static void present_and_expect(struct dxs_swapchain *chain, uint32_t width, uint32_t seed,
+			       uint32_t flags)
+{
+	const struct dxs_frame *frame = producer_draw(chain, width, seed);
+	const struct pixels pixels = pixels_read(frame->resource);
+
+	if (flags & DXS_FRAME_FLIPPED)
+		pixels_flip(pixels);
+	producer_present(chain, frame, (struct dxs_present_info){ .flags = flags });
+	screen_expect(pixels);
+}
+
+SCREEN_TEST(view_follows_a_swap_chain_through_resizes_and_restarts, 1)
+{
+	struct dxs_swapchain *chain = producer_start(test_device(0), "game");
+
+	screen_select();
+	struct program view = VIEW("game");
+	present_and_expect(chain, 64, 1, 0);
+	present_and_expect(chain, 200, 2, 0);
+	present_and_expect(chain, 33, 3, DXS_FRAME_FLIPPED);
+	dxs_swapchain_destroy(chain);
+	/* As its first line, so it has not spoken of a copy. */
+	ck_assert_ptr_nonnull(strstr(program_expect(&view, ""), "the producer has gone"));
+
+	chain = producer_start(test_device(0), "game");
+	present_and_expect(chain, 100, 4, 0);
+	stop(&view);
+	dxs_swapchain_destroy(chain);
+}
+
+/* Paints bands of alpha, and returns how they look on the desktop. */
+static struct pixels paint_bands(struct dxs_resource *texture, uint32_t alpha_mode)
+{
+	static const uint8_t alphas[] = { 255, 128, 0, 255 };
+	const struct pixels desktop = screen_capture();
+	struct pixels pixels = pixels_create(64, 48);
+	uint8_t bgra[48 * 64][4];
+
+	for (size_t i = 0; i < ARRAY_SIZE(bgra); i++) {
+		const uint8_t rgb[] = { 250, 4 * (i % 64), 5 * (i / 64) };
+		const int alpha = bgra[i][3] = alphas[i / 64 / 12];
+		const int cover = alpha_mode == DXS_ALPHA_MODE_IGNORE ? 255 : alpha;
+
+		for (int j = 0; j < 3; j++) {
+			bgra[i][2 - j] = alpha_mode == DXS_ALPHA_MODE_PREMULTIPLIED
+						 ? rgb[j] * alpha / 255
+						 : rgb[j];
+			pixels.rgb[3 * i + j] =
+				(rgb[j] * cover + desktop.rgb[j] * (255 - cover)) / 255;
+		}
+	}
+	free(desktop.rgb);
+	assert_ok(dxs_resource_update(texture, 0, NULL,
+				      &(struct dxs_subresource_data){ bgra, 64 * 4, 0 }));
+	pixels.tolerance = 2;
+	return pixels;
+}
+
+SCREEN_TEST(view_composites_frames_by_their_alpha_mode, 1)
+{
+	static const uint32_t modes[] = { DXS_ALPHA_MODE_STRAIGHT, DXS_ALPHA_MODE_IGNORE,
+					  DXS_ALPHA_MODE_PREMULTIPLIED, DXS_ALPHA_MODE_STRAIGHT };
+	struct dxs_swapchain *chain = producer_start(test_device(0), "game");
+
+	screen_select();
+	struct program view = VIEW("game");
+	for (size_t i = 0; i < ARRAY_SIZE(modes); i++) {
+		const struct dxs_frame *frame = producer_draw(chain, 64, 0);
+		const struct pixels pixels = paint_bands(frame->resource, modes[i]);
+		const uint32_t flags = i == 3 ? DXS_FRAME_FLIPPED : 0;
+
+		if (flags)
+			pixels_flip(pixels);
+		producer_present(
+			chain, frame,
+			(struct dxs_present_info){ .flags = flags, .alpha_mode = modes[i] });
+		screen_expect(pixels);
+	}
+	program_expect(&view, "showing a copy, because the frame has straight alpha");
+	stop(&view);
+	dxs_swapchain_destroy(chain);
+}
+
+static const struct {
+	uint32_t bind_flags;
+	const char *option;
+	uint32_t alpha_mode;
+} alpha_cases[] = {
+	{ DXS_BIND_SHADER_RESOURCE, "--", DXS_ALPHA_MODE_STRAIGHT },
+	{ DXS_BIND_SHADER_RESOURCE, "--alpha=ignore", DXS_ALPHA_MODE_IGNORE },
+	{ DXS_BIND_RENDER_TARGET, "--alpha=premultiplied", DXS_ALPHA_MODE_PREMULTIPLIED },
+};
+
+SCREEN_TEST(view_composites_a_texture, ARRAY_SIZE(alpha_cases))
+{
+	struct dxs_resource_desc desc = test_desc(NT_MUTEX);
+	struct dxs_resource *texture;
+
+	desc.format = DXS_FORMAT_B8G8R8A8_UNORM;
+	desc.bind_flags = alpha_cases[_i].bind_flags;
+	assert_ok(dxs_resource_create(test_device(0), &desc, NULL, &texture));
+	screen_select();
+	assert_ok(dxs_mutex_acquire(texture, 0, 0));
+	const struct pixels pixels = paint_bands(texture, alpha_cases[_i].alpha_mode);
+	assert_ok(dxs_mutex_release(texture, 0));
+	test_share(texture, "picture");
+
+	struct program view = VIEW(alpha_cases[_i].option, "picture");
+	screen_expect(pixels);
+	stop(&view);
+}
+
+/* Greys whose luma differs from pixel to pixel. Without chroma, every matrix gives the same. */
+static struct pixels paint_nv12(struct dxs_resource *texture)
+{
+	struct pixels pixels = pixels_create(64, 48);
+	uint8_t planes[48 * 3 / 2 * 64];
+
+	memset(planes, 128, sizeof(planes));
+	for (size_t i = 0; i < pixels.width * pixels.height; i++) {
+		planes[i] = 16 + 2 * (i % 64) + i / 64;
+		memset(pixels.rgb + 3 * i, (planes[i] - 16) * 255 / 219, 3);
+	}
+	assert_ok(dxs_resource_update(texture, 0, NULL,
+				      &(struct dxs_subresource_data){ planes, 64, 0 }));
+	pixels.tolerance = 2;
+	return pixels;
+}
+
+/* virtio-gpu imports no udmabuf, and wl_shm takes no NV12. */
+static struct dxs_device *device_for_copies(void)
+{
+	const struct dxs_device_options options = {
+		.struct_size = sizeof(options),
+		.backend = test_backend() == DXS_BACKEND_MEMFD ? DXS_BACKEND_MEMFD
+							       : DXS_BACKEND_UDMABUF,
+	};
+	struct dxs_device *device;
+
+	assert_ok(dxs_device_create(&options, &device));
+	return device;
+}
+
+SCREEN_TEST(view_converts_an_nv12_texture, 1)
+{
+	struct dxs_resource_desc desc = test_desc(NT_MUTEX);
+	struct dxs_resource *texture;
+
+	desc.format = DXS_FORMAT_NV12;
+	desc.bind_flags = DXS_BIND_SHADER_RESOURCE;
+	assert_ok(dxs_resource_create(device_for_copies(), &desc, NULL, &texture));
+	test_share(texture, "video");
+	screen_select();
+	struct program view = VIEW_FRAMES("video");
+	assert_ok(dxs_mutex_acquire(texture, 0, 0));
+	const struct pixels pixels = paint_nv12(texture);
+	assert_ok(dxs_mutex_release(texture, 1));
+	assert_ok(dxs_mutex_acquire(texture, 0, PATIENCE_MS));
+	screen_expect(pixels);
+	program_expect(&view, "showing a copy, because");
+	stop(&view);
+}
+
+TEST_FULL(view_copies_a_linear_udmabuf_that_the_compositor_refuses, NEEDS_DMABUF, needs_screen, 1)
+{
+	const struct dxs_resource_desc desc = test_desc(NT_PLAIN);
+	const uint64_t linear = DRM_FORMAT_MOD_LINEAR;
+	struct dxs_device *device = device_for_copies();
+	struct dxs_swapchain *chain = producer_start(device, "game");
+	struct dxs_resource *texture;
+
+	assert_ok(dxs_resource_create_with_modifiers(device, &desc, &linear, 1, NULL, &texture));
+	test_share(texture, "linear");
+	screen_select();
+	struct program view = VIEW("linear");
+	for (uint32_t seed = 1; seed <= 2; seed++) {
+		test_fill(texture, seed);
+		screen_expect(pixels_read(texture));
+	}
+	program_expect(&view, "showing a copy, because");
+	stop(&view);
+
+	view = VIEW("game");
+	for (uint32_t seed = 3; seed <= 6; seed++)
+		present_and_expect(chain, seed < 6 ? 64 : 80, seed, 0);
+	program_expect(&view, "showing a copy, because");
+	stop(&view);
+}
+
+SCREEN_TEST(view_says_which_key_to_pass, 1)
+{
+	struct dxs_resource *texture = lone_texture(NT_MUTEX);
+
+	test_share(texture, "frames");
+	assert_ok(dxs_mutex_acquire(texture, 0, 0));
+	assert_ok(dxs_mutex_release(texture, 7));
+	screen_select();
+	struct program view = VIEW("frames");
+	program_expect(&view, "pass --key 7");
+	stop(&view);
 }
 
 static const char *needs_screen_and_gl(void)
@@ -227,13 +443,20 @@ TEST_FULL(the_gl_producers_frames_reach_the_screen, NEEDS_DMABUF, needs_screen_a
 	struct program view = view_over_the_right_protocol("sunset");
 	program_expect(&producer, "drew 10 frames");
 
-	struct dxs_resource *texture = test_open(test_device(0), "sunset");
-	assert_ok(dxs_mutex_acquire(texture, 0, PATIENCE_MS));
-	screen_expect(pixels_read(texture));
+	const struct dxs_frame *frame;
+	struct dxs_reader *reader;
+
+	assert_ok(dxs_reader_open(test_device(0), "sunset", NULL, &reader));
+	assert_ok(dxs_reader_acquire(reader, PATIENCE_MS, &frame, NULL));
+	while (frame->number < 10) {
+		assert_ok(dxs_frame_release(frame, -1));
+		assert_ok(dxs_reader_acquire(reader, PATIENCE_MS, &frame, NULL));
+	}
+	screen_expect(pixels_read(frame->resource));
 	if (getenv("DXS_TEST_CAPTURE"))
 		ck_assert_int_eq(system("grim -l 9 \"$DXS_TEST_CAPTURE\""), 0);
 
 	program_kill(&producer);
 	program_expect(&view, "the producer has gone");
-	program_join(&view, 0);
+	stop(&view);
 }

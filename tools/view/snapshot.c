@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: MIT */
-#include "tools/snapshot.h"
+#include "tools/view/snapshot.h"
 
 #include <string.h>
 #include <xf86drm.h>

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: MIT */
-/* A private copy of a texture, for dxshare view. Not in the library. */
+/* A private copy of a texture, in the same format and on the same GPU. */
 #pragma once
 
 #include <dxshare/dxshare.h>
