@@ -92,3 +92,5 @@ endif
 EXTRA_DIST += interop/wayland/dxshare-wayland.map interop/wayland/linux-drm-syncobj-v1.xml \
 	tests/wayland/with-sway.sh
 
+include examples/wlroots/build.mk
+include tests/compositor/build.mk

@@ -10,3 +10,4 @@ dnl Only the tests need a server.
 PKG_CHECK_MODULES([WAYLAND_SERVER], [wayland-server], [have_server=$found], [have_server=no])
 AM_CONDITIONAL([HAVE_WAYLAND_SERVER], [test $have_server = yes])
 AC_CONFIG_FILES([interop/wayland/dxshare-wayland.pc])
+m4_include([examples/wlroots/part.m4])
