@@ -5,6 +5,7 @@
 #include "util/fd.h"
 #include "util/report.h"
 
+#include <errno.h>
 #include <fcntl.h>
 #include <linux/magic.h>
 #include <linux/udmabuf.h>
@@ -49,6 +50,12 @@ dxs_result memory_create_udmabuf(uint64_t size, int *fd)
 		.size = whole_pages(size),
 	};
 	*fd = drmIoctl(device, UDMABUF_CREATE, &request);
+	/* The size is all that can be wrong with this request. */
+	if (*fd < 0 && errno == EINVAL)
+		return fail_system(DXS_ERROR_UNSUPPORTED,
+				   "UDMABUF_CREATE refused %llu bytes: raise the limit in "
+				   "/sys/module/udmabuf/parameters/size_limit_mb",
+				   (unsigned long long)request.size);
 	if (*fd < 0)
 		return fail_errno("UDMABUF_CREATE of %llu bytes", (unsigned long long)request.size);
 	return DXS_OK;

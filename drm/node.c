@@ -2,34 +2,57 @@
 #include "drm/node.h"
 #include "util/base.h"
 #include "util/fd.h"
+#include "util/process.h"
 #include "util/report.h"
 
 #include <errno.h>
 #include <fcntl.h>
 #include <glob.h>
+#include <limits.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
 #include <sys/sysmacros.h>
+#include <unistd.h>
 #include <xf86drm.h>
+
+/* Not drmGetDevices2(), which leaves out devices that sit on no bus it knows. */
+static void add_nodes(struct drm_node_list *list, const char *pattern)
+{
+	glob_t found;
+	struct stat st;
+
+	if (glob(pattern, 0, NULL, &found) != 0)
+		return;
+	for (size_t i = 0; i < found.gl_pathc && list->count < DRM_MAX_NODES; i++) {
+		struct drm_node_name *node = &list->nodes[list->count];
+
+		if (stat(found.gl_pathv[i], &st) < 0)
+			continue;
+		node->device = st.st_rdev;
+		snprintf(node->path, sizeof(node->path), "%s", found.gl_pathv[i]);
+		list->count++;
+	}
+	globfree(&found);
+}
 
 void drm_node_list(struct drm_node_list *list)
 {
-	/* Not drmGetDevices2(), which leaves out devices that sit on no bus it knows. */
-	static const char *const patterns[] = { DRM_DIR_NAME "/renderD*", DRM_DIR_NAME "/card*" };
-
 	list->count = 0;
-	for (size_t i = 0; i < ARRAY_SIZE(patterns); i++) {
-		glob_t found;
+	add_nodes(list, DRM_DIR_NAME "/renderD*");
+	list->render_count = list->count;
+	add_nodes(list, DRM_DIR_NAME "/card*");
+}
 
-		if (glob(patterns[i], 0, NULL, &found) != 0)
-			continue;
-		for (size_t j = 0; j < found.gl_pathc && list->count < DRM_MAX_NODES; j++)
-			snprintf(list->paths[list->count++], sizeof(list->paths[0]), "%s",
-				 found.gl_pathv[j]);
-		globfree(&found);
-	}
+static bool is_unauthenticated(int fd)
+{
+	struct drm_client client = { .idx = 0 };
+
+	/* Client 0 is the file that asks. A render node needs no authentication, and refuses this.
+	 */
+	return drmGetNodeTypeFromFd(fd) == DRM_NODE_PRIMARY &&
+	       drmIoctl(fd, DRM_IOCTL_GET_CLIENT, &client) == 0 && !client.auth;
 }
 
 /* Fills in all but fd. */
@@ -50,6 +73,7 @@ static dxs_result identify(struct drm_node *node, int fd, const char *what)
 	snprintf(node->path, sizeof(node->path), "%s", path ? path : what);
 	free(path);
 	node->device = st.st_rdev;
+	node->generation = fork_generation();
 	return DXS_OK;
 }
 
@@ -64,6 +88,7 @@ dxs_result drm_node_open(struct drm_node *node, const char *path)
 	TRY(identify(node, fd, path));
 	/* A primary node's first opener becomes its master, and would lock out a compositor. */
 	drmDropMaster(fd);
+	node->unauthenticated = is_unauthenticated(fd);
 	node->fd = fd_take(&fd);
 	return DXS_OK;
 }
@@ -71,34 +96,43 @@ dxs_result drm_node_open(struct drm_node *node, const char *path)
 dxs_result drm_node_open_device(struct drm_node *node, dev_t device)
 {
 	struct drm_node_list list;
-	struct stat st;
 
 	drm_node_list(&list);
 	for (unsigned i = 0; i < list.count; i++) {
-		if (stat(list.paths[i], &st) == 0 && st.st_rdev == device)
-			return drm_node_open(node, list.paths[i]);
+		if (list.nodes[i].device == device)
+			return drm_node_open(node, list.nodes[i].path);
 	}
 	return fail_system(DXS_ERROR_UNSUPPORTED, "DRM device %u:%u has no node in " DRM_DIR_NAME,
 			   major(device), minor(device));
 }
 
+bool drm_node_open_render(struct drm_node *node, int fd)
+{
+	char *path = drmGetRenderDeviceNameFromFd(fd);
+
+	report_mute();
+	const bool opened = path && drm_node_open(node, path) == DXS_OK;
+	report_unmute();
+	free(path);
+	return opened;
+}
+
 dxs_result drm_node_open_fd(struct drm_node *node, int fd)
 {
 	struct drm_node own = DRM_NODE_NONE;
+	drm_magic_t magic;
 
 	TRY(identify(node, fd, "the descriptor"));
 
 	report_mute();
-	if (drm_node_open_device(&own, node->device) != DXS_OK) {
-		/* logind hands out primary nodes that the process could not open itself. */
-		char *render = drmGetRenderDeviceNameFromFd(fd);
-
-		if (render)
-			drm_node_open(&own, render);
-		free(render);
-	}
+	/* logind hands out primary nodes that the process could not open itself. */
+	if (drm_node_open_device(&own, node->device) != DXS_OK)
+		drm_node_open_render(&own, fd);
 	report_unmute();
 
+	/* For a GPU whose render node turns out to be of no use. It works if fd is the master. */
+	if (own.unauthenticated && drmGetMagic(own.fd, &magic) == 0)
+		drmAuthMagic(fd, magic);
 	if (own.fd >= 0) {
 		*node = own;
 		return DXS_OK;
@@ -129,7 +163,29 @@ bool drm_devices_match(uint64_t a, uint64_t b)
 			  first.st_ino == second.st_ino);
 }
 
+/* The kernel's driver is "virtio_gpu", and that of its bus "virtio-pci" or "virtio-mmio". */
+static bool is_paravirtual(const char *driver)
+{
+	return !strncmp(driver, "virtio", strlen("virtio")) || !strcmp(driver, "vmwgfx");
+}
+
 bool drm_node_is_paravirtual(const struct drm_node *node)
 {
-	return !strcmp(node->driver, "virtio_gpu") || !strcmp(node->driver, "vmwgfx");
+	return is_paravirtual(node->driver);
+}
+
+bool drm_device_is_paravirtual(uint64_t device)
+{
+	char path[64], target[PATH_MAX] = "";
+
+	snprintf(path, sizeof(path), "/sys/dev/char/%u:%u/device/driver", major(device),
+		 minor(device));
+	const char *slash =
+		readlink(path, target, sizeof(target) - 1) > 0 ? strrchr(target, '/') : NULL;
+	return slash && is_paravirtual(slash + 1);
+}
+
+bool drm_node_has_driver(const struct drm_node *node, const char *name)
+{
+	return !strcmp(node->driver, name);
 }

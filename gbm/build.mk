@@ -1,2 +1,3 @@
 libdxshare_core_la_SOURCES += \
-	gbm/gpu.c gbm/gpu.h
+	gbm/buffer.c gbm/buffer.h \
+	gbm/driver.c gbm/driver.h

@@ -4,10 +4,13 @@
 #include "lib/sharing/handle-table.h"
 #include "lib/storage/backend.h"
 #include "naming/identity.h"
+#include "sync/thread.h"
+#include "util/fd.h"
 #include "util/helper.h"
 
 #include <gbm.h>
 #include <stdlib.h>
+#include <xf86drm.h>
 
 #define DEFAULT_TIMEOUT_MS 5000
 
@@ -29,8 +32,7 @@ static dxs_result open_gpu(struct dxs_device *device, struct source source, cons
 		return path ? drm_node_open(&gpu->node, path) : DXS_OK;
 	}
 	TRY(drm_node_open_fd(&gpu->node, source.drm_fd));
-	gpu->gbm = source.gbm;
-	gpu->borrowed_gbm = source.gbm;
+	gpu->callers_gbm = source.gbm;
 	return DXS_OK;
 }
 
@@ -47,7 +49,7 @@ static dxs_result set_up(struct dxs_device *device, struct source source,
 
 	TRY(table_init(&device->table, options.runtime_dir));
 	TRY(open_gpu(device, source, options.path));
-	return backend_choose(device, options.backend);
+	return backend_init(device, options.backend);
 }
 
 static dxs_result create(struct source source, const struct dxs_device_options *options,
@@ -59,11 +61,14 @@ static dxs_result create(struct source source, const struct dxs_device_options *
 		return fail_memory();
 	device->refs = 1;
 	pthread_mutex_init(&device->lock, NULL);
+	pthread_mutex_init(&device->choice_lock, NULL);
+	device->syncobj_node = DRM_NODE_NONE;
 	list_init(&device->other_gpus);
 	list_init(&device->mappings);
 	gpu_init(&device->gpu);
-	/* So that the thread is not started and ended for each name or wait. */
+	/* So that the threads are not started and ended for each name or wait. */
 	helper_hold();
+	sync_hold();
 
 	const dxs_result result = set_up(device, source, options);
 	if (result != DXS_OK) {
@@ -120,8 +125,10 @@ void device_unref(struct dxs_device *device)
 		free(other);
 	}
 	gpu_finish(&device->gpu);
+	drm_node_close(&device->syncobj_node);
 	table_finish(&device->table);
 	free(device);
+	sync_drop();
 	helper_drop();
 }
 
@@ -131,21 +138,76 @@ void dxs_device_destroy(struct dxs_device *device)
 	device_unref(device);
 }
 
-dxs_result dxs_device_get_info(struct dxs_device *device, struct dxs_device_info *info)
+uint64_t device_drm_device(const struct dxs_device *device)
+{
+	return atomic_load(&device->chosen) ? device->gpu.node.device
+					    : device->candidates.nodes[0].device;
+}
+
+dxs_result dxs_device_peek_info(struct dxs_device *device, struct dxs_device_info *info)
 {
 	REQUIRE(device);
 
-	const struct dxs_device_info ours = {
+	struct dxs_device_info ours = {
 		.flags = device->flags,
-		.backend = device->backend,
+		.backend = DXS_BACKEND_AUTO,
 		.timeout_ms = device->timeout_ms,
-		.drm_device = device->gpu.node.device,
-		.path = device->gpu.node.path,
-		.driver = device->gpu.node.driver,
-		.reason = device->reason,
+		.drm_device = device->candidates.nodes[0].device,
+		.path = device->candidates.nodes[0].path,
+		.driver = "",
+		.reason = "no back end has been needed yet",
 		.runtime_dir = device->table.base,
 	};
+	if (atomic_load(&device->chosen)) {
+		ours.backend = device->backend;
+		ours.drm_device = device->gpu.node.device;
+		ours.path = device->gpu.node.path;
+		ours.driver = device->gpu.node.driver;
+		ours.reason = device->reason;
+	}
 	return SIZED_WRITE(dxs_device_info, info, &ours);
+}
+
+dxs_result dxs_device_get_info(struct dxs_device *device, struct dxs_device_info *info)
+{
+	NOT_CANCELLABLE;
+	REQUIRE(device);
+	TRY(SIZED_CHECK(dxs_device_info, info));
+	TRY(backend_choose(device));
+	return dxs_device_peek_info(device, info);
+}
+
+static void open_syncobj_node(struct dxs_device *device)
+{
+	struct drm_node *node = &device->syncobj_node;
+
+	/* A copy of the node that the device was given, which the choice may yet replace. */
+	if (device->gpu.node.fd >= 0) {
+		fd_duplicate(device->gpu.node.fd, &node->fd);
+		return;
+	}
+	report_mute();
+	for (unsigned i = 0; i < device->candidates.render_count && node->fd < 0; i++) {
+		uint64_t timelines = 0;
+
+		if (drm_node_open(node, device->candidates.nodes[i].path) == DXS_OK)
+			drmGetCap(node->fd, DRM_CAP_SYNCOBJ_TIMELINE, &timelines);
+		if (!timelines)
+			drm_node_close(node);
+	}
+	report_unmute();
+}
+
+int device_syncobj_fd(struct dxs_device *device)
+{
+	pthread_mutex_lock(&device->choice_lock);
+	if (!atomic_load(&device->chosen) && device->syncobj_node.fd < 0)
+		open_syncobj_node(device);
+	const int fd = device->syncobj_node.fd >= 0 || !atomic_load(&device->chosen)
+			       ? device->syncobj_node.fd
+			       : device->gpu.node.fd;
+	pthread_mutex_unlock(&device->choice_lock);
+	return fd;
 }
 
 static dxs_result get_other_gpu(struct dxs_device *device, uint64_t drm_device, struct gpu **gpu)
@@ -172,9 +234,18 @@ static dxs_result get_other_gpu(struct dxs_device *device, uint64_t drm_device, 
 
 dxs_result device_get_gpu(struct dxs_device *device, uint64_t drm_device, struct gpu **gpu)
 {
-	*gpu = &device->gpu;
-	if (device->gpu.node.fd >= 0 && (!drm_device || drm_device == device->gpu.node.device))
-		return DXS_OK;
+	/* Only a GPU whose driver is about to be loaded anyway is worth making the choice for. */
+	if (!drm_device || drm_devices_match(drm_device, device_drm_device(device))) {
+		TRY(backend_choose(device));
+		*gpu = &device->gpu;
+		if (device->gpu.node.fd >= 0 &&
+		    (!drm_device || drm_device == device->gpu.node.device))
+			return DXS_OK;
+		/* Either node of the GPU will do, once GBM is known to work on it. */
+		if (device->backend == DXS_BACKEND_GBM &&
+		    drm_devices_match(drm_device, device->gpu.node.device))
+			return DXS_OK;
+	}
 
 	pthread_mutex_lock(&device->lock);
 	const dxs_result result = get_other_gpu(device, drm_device, gpu);

@@ -15,6 +15,12 @@ struct dxs_resource {
 	atomic_uint refs; /* the caller's, and one for each request */
 	atomic_uint destroyed;
 	atomic_bool uploading; /* a driver may still be copying a CPU write into the buffer */
+	bool is_frame;	       /* a swap chain calls resource_hand_over() after each use */
+	_Atomic enum {
+		HOST_COPY_UNKNOWN,
+		HOST_COPY_NONE,
+		HOST_COPY_EXISTS
+	} host_copy;
 
 	pthread_mutex_t lock; /* for mapping, private data and making the legacy handle */
 	struct private_data *private_data;

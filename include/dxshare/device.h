@@ -31,7 +31,7 @@ struct dxs_device_options {
 	uint32_t flags;		 /* DXS_DEVICE_* */
 	uint32_t backend;	 /* enum dxs_backend; AUTO heeds $DXSHARE_BACKEND */
 	uint32_t timeout_ms;	 /* bound on waits that take no timeout; 0 means 5000 */
-	const char *path;	 /* a DRM node; NULL means $DXSHARE_DEVICE, or the first to work */
+	const char *path;	 /* a DRM node; NULL means $DXSHARE_DEVICE, or the user's GPU */
 	const char *runtime_dir; /* NULL means $DXSHARE_RUNTIME_DIR, or /dev/shm */
 };
 
@@ -64,9 +64,16 @@ DXS_API dxs_result dxs_device_create_from_gbm(struct gbm_device *gbm,
 /* Resources and fences of the device keep working until they are destroyed. */
 DXS_API void dxs_device_destroy(struct dxs_device *device);
 
+/* Chooses the back end, if no allocation has done so yet. That loads the GPU's driver. */
 DXS_API dxs_result dxs_device_get_info(struct dxs_device *device, struct dxs_device_info *info);
 
-/* Makes the CPU's writes visible to other devices. A driver's staging copy waits for its unmap. */
+/* Loads nothing. Until the choice, backend is AUTO and the node is the one to be tried first. */
+DXS_API dxs_result dxs_device_peek_info(struct dxs_device *device, struct dxs_device_info *info);
+
+/*
+ * Makes the CPU's writes visible to other devices, within the device's timeout. Writes to a
+ * driver's staging copy wait for its unmap.
+ */
 DXS_API dxs_result dxs_device_flush(struct dxs_device *device);
 
 /* "auto", "gbm", "dumb", "udmabuf", "memfd", "imported" or "unknown". */

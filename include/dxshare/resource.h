@@ -144,13 +144,16 @@ struct dxs_mapping {
 	void *chroma; /* NULL unless the format is planar */
 };
 
-/* initial_data is NULL, or has one element for each subresource. */
+/*
+ * The storage is linear, except for a render target on a driver that cannot draw to that.
+ * initial_data is NULL, or has one element for each subresource.
+ */
 DXS_API dxs_result dxs_resource_create(struct dxs_device *device,
 				       const struct dxs_resource_desc *desc,
 				       const struct dxs_subresource_data *initial_data,
 				       struct dxs_resource **resource);
 
-/* The result has one of the DRM format modifiers listed. An empty list means linear storage. */
+/* The result has one of the DRM format modifiers listed. An empty list means the default. */
 DXS_API dxs_result dxs_resource_create_with_modifiers(
 	struct dxs_device *device, const struct dxs_resource_desc *desc, const uint64_t *modifiers,
 	uint32_t modifier_count, const struct dxs_subresource_data *initial_data,

@@ -2,7 +2,9 @@
 /* Allocating a resource's memory, on the first back end that can hold it. */
 #include "lib/storage/allocate.h"
 #include "drm/memory.h"
+#include "gbm/buffer.h"
 #include "lib/direct3d/format.h"
+#include "lib/storage/backend.h"
 #include "lib/storage/layout.h"
 #include "util/fd.h"
 #include "util/report.h"
@@ -53,9 +55,9 @@ static void pad(const struct gpu *gpu, const struct format *format, uint32_t row
 
 /* Given a list, some drivers ignore it and report no modifier. */
 static dxs_result try_gbm(struct gpu *gpu, const struct gpu_request *request,
-			  struct modifier_list list, struct dxs_planes *planes)
+			  struct modifier_list list, struct dxs_planes *planes, bool *renderable)
 {
-	TRY(gpu_allocate(gpu, request, planes));
+	TRY(gpu_allocate(gpu, request, planes, renderable));
 	if (!list.count || lists(list, planes->modifier))
 		return DXS_OK;
 	dxs_planes_close(planes);
@@ -64,7 +66,8 @@ static dxs_result try_gbm(struct gpu *gpu, const struct gpu_request *request,
 }
 
 static dxs_result try_gbm_tiled(struct gpu *gpu, struct gpu_request request,
-				struct modifier_list list, struct dxs_planes *planes)
+				struct modifier_list list, bool one_plane,
+				struct dxs_planes *planes)
 {
 	uint64_t *tiled = calloc(list.count, sizeof(*tiled));
 
@@ -72,55 +75,103 @@ static dxs_result try_gbm_tiled(struct gpu *gpu, struct gpu_request request,
 		return fail_memory();
 	for (uint32_t i = 0; i < list.count; i++) {
 		if (list.modifiers[i] != DRM_FORMAT_MOD_INVALID &&
-		    list.modifiers[i] != DRM_FORMAT_MOD_LINEAR)
+		    list.modifiers[i] != DRM_FORMAT_MOD_LINEAR &&
+		    !(one_plane &&
+		      gpu_modifier_adds_planes(gpu, request.fourcc, list.modifiers[i])))
 			tiled[request.modifier_count++] = list.modifiers[i];
 	}
 	request.modifiers = tiled;
 
-	const dxs_result result = request.modifier_count ? try_gbm(gpu, &request, list, planes)
-							 : DXS_ERROR_UNSUPPORTED;
+	const dxs_result result = request.modifier_count
+					  ? try_gbm(gpu, &request, list, planes, NULL)
+					  : DXS_ERROR_UNSUPPORTED;
 	free(tiled);
 	return result;
+}
+
+static dxs_result try_gbm_linear(struct gpu *gpu, struct gpu_request request,
+				 struct modifier_list list, struct dxs_planes *planes,
+				 bool *renderable)
+{
+	static const uint64_t linear = DRM_FORMAT_MOD_LINEAR;
+
+	request.modifiers = &linear;
+	request.modifier_count = 1;
+	const dxs_result result =
+		try_gbm(gpu, &request, (struct modifier_list){ &linear, 1 }, planes, renderable);
+	if (result != DXS_ERROR_UNSUPPORTED)
+		return result;
+	request.modifier_count = 0;
+	request.linear = true;
+	return try_gbm(gpu, &request, list, planes, renderable);
+}
+
+/* Keeps the linear planes if the driver has nothing better. */
+static bool exchange_for_renderable(struct gpu *gpu, const struct gpu_request *request,
+				    struct dxs_planes *planes)
+{
+	struct dxs_planes chosen;
+	bool renderable;
+
+	if (gpu_allocate(gpu, request, &chosen, &renderable) != DXS_OK)
+		return false;
+	dxs_planes_close(renderable ? planes : &chosen);
+	if (renderable)
+		*planes = chosen;
+	return renderable;
+}
+
+/* Linear, unless it is a render target with no list and the driver cannot draw to that. */
+static dxs_result allocate_gbm_default(struct gpu *gpu, struct storage_request wanted,
+				       const struct gpu_request *request,
+				       struct allocation *allocation)
+{
+	struct dxs_planes *planes = &allocation->planes;
+	struct gpu_request padded = *request;
+	bool renderable;
+
+	pad(gpu, format_find(wanted.shape->format), wanted.row_pitch, &padded);
+	TRY(try_gbm_linear(gpu, padded, wanted.list, planes, &renderable));
+	if (!renderable && !wanted.list.count &&
+	    (wanted.shape->bind_flags & DXS_BIND_RENDER_TARGET) &&
+	    exchange_for_renderable(gpu, request, planes))
+		return DXS_OK;
+	if (!drm_node_is_paravirtual(&gpu->node))
+		allocation->flags |= STORAGE_MAPPABLE;
+
+	const bool linear =
+		(allocation->flags & STORAGE_MAPPABLE) || planes->modifier == DRM_FORMAT_MOD_LINEAR;
+	if (linear && wanted.row_pitch && planes->stride[0] != wanted.row_pitch) {
+		dxs_planes_close(planes);
+		return DXS_ERROR_UNSUPPORTED; /* the packed layout can have any pitch */
+	}
+	return DXS_OK;
 }
 
 /* Tiled if the list allows, else linear, else in the driver's implicit layout. */
 static dxs_result allocate_gbm_image(struct gpu *gpu, struct storage_request wanted,
 				     const struct format *format, struct allocation *allocation)
 {
-	const struct shape *shape = wanted.shape;
 	const struct modifier_list list = wanted.list;
-	static const uint64_t linear = DRM_FORMAT_MOD_LINEAR;
-	struct gpu_request request = {
-		shape->width, shape->height, format->fourcc, false, NULL, 0
+	const struct gpu_request request = {
+		.width = wanted.shape->width,
+		.height = wanted.shape->height,
+		.fourcc = format->fourcc,
 	};
 	struct dxs_planes *planes = &allocation->planes;
 	dxs_result result = DXS_ERROR_UNSUPPORTED;
 
 	allocation->flags = STORAGE_DRIVER;
-	if (list.count)
-		result = try_gbm_tiled(gpu, request, list, planes);
-	if (result == DXS_ERROR_UNSUPPORTED && allows_linear(list)) {
-		struct gpu_request padded = request;
-
-		pad(gpu, format, wanted.row_pitch, &padded);
-		padded.modifiers = &linear;
-		padded.modifier_count = 1;
-		result = try_gbm(gpu, &padded, (struct modifier_list){ &linear, 1 }, planes);
-		if (result == DXS_ERROR_UNSUPPORTED) {
-			padded.modifier_count = 0;
-			padded.linear = true;
-			result = try_gbm(gpu, &padded, list, planes);
-		}
-		if (result == DXS_OK && wanted.row_pitch && planes->stride[0] != wanted.row_pitch) {
-			dxs_planes_close(planes);
-			return DXS_ERROR_UNSUPPORTED;
-		}
-		if (result == DXS_OK && !drm_node_is_paravirtual(&gpu->node))
-			allocation->flags |= STORAGE_MAPPABLE;
-	}
+	/* With a plane for compression, Intel's Vulkan driver allows views of only one format. */
+	if (list.count && format->family == format->dxgi)
+		result = try_gbm_tiled(gpu, request, list, true, planes);
+	if (list.count && result == DXS_ERROR_UNSUPPORTED)
+		result = try_gbm_tiled(gpu, request, list, false, planes);
+	if (result == DXS_ERROR_UNSUPPORTED && allows_linear(list))
+		result = allocate_gbm_default(gpu, wanted, &request, allocation);
 	if (result == DXS_ERROR_UNSUPPORTED && lists(list, DRM_FORMAT_MOD_INVALID)) {
 		/* Whatever it reports, the caller will import without a modifier. */
-		result = gpu_allocate(gpu, &request, planes);
+		result = gpu_allocate(gpu, &request, planes, NULL);
 		if (result == DXS_OK && !lists(list, planes->modifier) && planes->count == 1)
 			planes->modifier = DRM_FORMAT_MOD_INVALID;
 	}
@@ -133,7 +184,7 @@ static dxs_result allocate_gbm_blob(struct gpu *gpu, uint32_t stride, uint32_t r
 	const struct gpu_request request = { stride / 4, rows, DRM_FORMAT_ARGB8888, true, NULL, 0 };
 	struct dxs_planes planes;
 
-	TRY(gpu_allocate(gpu, &request, &planes));
+	TRY(gpu_allocate(gpu, &request, &planes, NULL));
 	*fd = fd_take(&planes.fd[0]);
 	dxs_planes_close(&planes);
 
@@ -199,8 +250,8 @@ static dxs_result allocate_packed(struct gpu *gpu, struct storage_request reques
 	return result;
 }
 
-static dxs_result allocate_on(struct gpu *gpu, struct storage_request request,
-			      struct allocation *allocation)
+dxs_result allocate_on(struct gpu *gpu, struct storage_request request,
+		       struct allocation *allocation)
 {
 	const struct shape *shape = request.shape;
 	const struct modifier_list list = request.list;
@@ -238,17 +289,22 @@ dxs_result backend_allocate(struct dxs_device *device, struct storage_request re
 
 	if (request.row_pitch)
 		TRY(layout_check_pitch(shape, request.row_pitch));
-	else if (device->backend == DXS_BACKEND_MEMFD && !device->forced && shape_is_image(shape))
-		/* No GPU was found, so whatever draws to this image is a software renderer. */
-		request.row_pitch = round_up(layout_row_bytes(shape), SOFTWARE_STRIDE_ALIGNMENT);
 	if (layout_pack_at_pitch(shape, request.row_pitch, &packed) > MAX_RESOURCE_BYTES)
 		return fail(DXS_E_OUTOFMEMORY, "the resource would be larger than 2 GiB");
 
-	allocation->backend = device->backend;
-	if (device->forced)
-		last = device->backend;
-	else if (shape->usage == DXS_USAGE_STAGING && !needs_dmabuf)
-		allocation->backend = last; /* only the CPU will touch it */
+	/* Only the CPU will touch it, so it needs no driver. */
+	allocation->backend = DXS_BACKEND_MEMFD;
+	if (shape->usage != DXS_USAGE_STAGING || needs_dmabuf || device->forced) {
+		TRY(backend_choose(device));
+		allocation->backend = device->backend;
+		if (device->forced)
+			last = device->backend;
+		else if (device->backend == DXS_BACKEND_MEMFD && !request.row_pitch &&
+			 shape_is_image(shape))
+			/* No GPU was found, so only a software renderer can draw to it. */
+			request.row_pitch =
+				round_up(layout_row_bytes(shape), SOFTWARE_STRIDE_ALIGNMENT);
+	}
 
 	report_mute();
 	for (;; allocation->backend++) {

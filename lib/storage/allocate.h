@@ -22,5 +22,10 @@ struct allocation {
 	uint32_t flags; /* STORAGE_* */
 };
 
+/* On the back end that allocation->backend names. */
+dxs_result allocate_on(struct gpu *gpu, struct storage_request request,
+		       struct allocation *allocation);
+
+/* On the first of the device's back ends that can hold it. */
 dxs_result backend_allocate(struct dxs_device *device, struct storage_request request,
 			    struct allocation *allocation);

@@ -1,10 +1,11 @@
 /* SPDX-License-Identifier: MIT */
 /* Buffers to and from the caller. */
-#include "drm/gem.h"
+#include "gbm/buffer.h"
 #include "lib/arguments.h"
 #include "lib/direct3d/format.h"
 #include "lib/direct3d/rules.h"
 #include "lib/resource.h"
+#include "lib/storage/gem-handles.h"
 #include "util/fd.h"
 
 #include <drm_fourcc.h>
@@ -62,7 +63,7 @@ dxs_result dxs_resource_export_gem(struct dxs_resource *resource, uint32_t acces
 	TRY(borrow_dmabufs(resource, access, &planes));
 	/* After a failure the earlier handles stay open: the caller may have had them already. */
 	for (uint32_t i = 0; i < planes.count; i++)
-		TRY(gem_import(drm_fd, planes.fd[i], &handles[i]));
+		TRY(gem_handles_give(drm_fd, planes.fd[i], &handles[i]));
 	return DXS_OK;
 }
 
@@ -70,7 +71,7 @@ void dxs_gem_handles_close(int drm_fd, uint32_t handles[DXS_MAX_PLANES])
 {
 	NOT_CANCELLABLE;
 	if (handles)
-		gem_close(drm_fd, handles, DXS_MAX_PLANES);
+		gem_handles_close(drm_fd, handles);
 }
 
 dxs_result dxs_resource_export_gbm(struct dxs_resource *resource, uint32_t access,
@@ -94,10 +95,11 @@ static dxs_result reconcile(struct dxs_resource_desc *desc, const struct dxs_pla
 	if (planes->count < 1 || planes->count > DXS_MAX_PLANES || planes->reserved)
 		return fail(DXS_E_INVALIDARG, "%u planes cannot be imported", planes->count);
 	if (!desc->format && !(desc->format = dxs_format_from_fourcc(planes->fourcc)))
-		return fail(DXS_E_INVALIDARG, "the fourcc %#x has no DXGI format", planes->fourcc);
+		return fail(DXS_E_INVALIDARG, "the fourcc %s is not one that can be shared",
+			    fourcc_spell(planes->fourcc).text);
 	if (planes->fourcc != dxs_format_to_fourcc(desc->format))
-		return fail(DXS_E_INVALIDARG, "the fourcc %#x is not that of %s", planes->fourcc,
-			    dxs_format_name(desc->format));
+		return fail(DXS_E_INVALIDARG, "the fourcc %s is not that of %s",
+			    fourcc_spell(planes->fourcc).text, dxs_format_name(desc->format));
 
 	desc->width = desc->width ? desc->width : planes->width;
 	desc->height = desc->height ? desc->height : planes->height;

@@ -25,9 +25,9 @@ static uint64_t pack_level(const struct shape *shape, uint32_t level, uint32_t r
 		.depth = mip_size(shape->depth, level),
 		.plane_count = 1,
 	};
-	luma->row_bytes = layout->width * (format ? format->bytes : 1);
+	luma->row_bytes = format_row_bytes(format, layout->width);
 	luma->row_pitch = row_pitch ? row_pitch : round_up(luma->row_bytes, STRIDE_ALIGNMENT);
-	luma->rows = layout->height;
+	luma->rows = format_rows(format, layout->height);
 
 	const uint64_t slice = (uint64_t)luma->row_pitch * luma->rows;
 	luma->depth_pitch = slice;

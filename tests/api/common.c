@@ -225,7 +225,7 @@ static void *run_waiter(void *data)
 	return NULL;
 }
 
-static void start_waiter(struct waiter *waiter)
+void start_waiter(struct waiter *waiter)
 {
 	ck_assert_int_eq(pthread_create(&waiter->thread, NULL, run_waiter, waiter), 0);
 	while (!waiter->task)
@@ -264,6 +264,11 @@ dxs_result finish_wait(struct waiter *waiter)
 const char *on_gbm(void)
 {
 	return test_backend() == DXS_BACKEND_GBM ? NULL : "needs the GBM back end";
+}
+
+const char *on_virgl(void)
+{
+	return test_is_on_virgl() ? NULL : "needs virgl";
 }
 
 const char *without_drm(void)

@@ -76,11 +76,13 @@ struct waiter {
 	dxs_result result;
 };
 
-/* Both return once the thread is asleep in the call, which has no timeout. */
+/* These return once the thread is asleep in the call. The last two have no timeout. */
+void start_waiter(struct waiter *waiter);
 void start_acquire(struct waiter *waiter, struct dxs_resource *resource, uint64_t key);
 void start_fence_wait(struct waiter *waiter, struct dxs_fence *fence, uint64_t value);
 dxs_result finish_wait(struct waiter *waiter);
 
 /* For TEST_FULL. */
 const char *on_gbm(void);
+const char *on_virgl(void);
 const char *without_drm(void);

@@ -10,7 +10,7 @@ struct dxs_device *test_device(uint32_t flags)
 	const struct dxs_device_options options = {
 		.struct_size = sizeof(options),
 		.flags = flags,
-		.backend = test_backend(),
+		.backend = test_backend_option(),
 		.timeout_ms = PATIENCE_MS,
 		.runtime_dir = test_runtime_dir(),
 	};

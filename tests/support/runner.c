@@ -6,7 +6,6 @@
 #include <fcntl.h>
 #include <ftw.h>
 #include <gbm.h>
-#include <stdbool.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <sys/stat.h>
@@ -67,18 +66,32 @@ void test_check_result(const char *file, int line, const char *call, dxs_result 
 			  words ? words : "", dxs_last_error());
 }
 
-enum dxs_backend test_backend(void)
+enum dxs_backend test_backend_option(void)
 {
 	const char *name = getenv("DXS_TEST_BACKEND");
 
 	if (!name)
 		return DXS_BACKEND_MEMFD;
-	for (int backend = DXS_BACKEND_GBM; backend <= DXS_BACKEND_MEMFD; backend++) {
+	for (int backend = DXS_BACKEND_AUTO; backend <= DXS_BACKEND_MEMFD; backend++) {
 		if (!strcmp(name, dxs_backend_name(backend)))
 			return backend;
 	}
 	fprintf(stderr, "DXS_TEST_BACKEND: no back end is called %s\n", name);
 	exit(99);
+}
+
+enum dxs_backend test_backend(void)
+{
+	const enum dxs_backend option = test_backend_option();
+
+	return option == DXS_BACKEND_AUTO ? DXS_BACKEND_GBM : option;
+}
+
+bool test_is_on_virgl(void)
+{
+	const char *renderer = getenv("DXS_TEST_RENDERER");
+
+	return test_backend() == DXS_BACKEND_GBM && renderer && !strcmp(renderer, "virgl");
 }
 
 const char *test_runtime_dir(void)
@@ -119,6 +132,8 @@ static const char *why_skipped(const struct registration *entry)
 		return "needs timeline syncobjs";
 	if ((entry->needs & NEEDS_NO_SANITIZER) && SANITIZED)
 		return "cannot run under a sanitizer";
+	if ((entry->needs & NEEDS_DIRECT_MAP) && test_is_on_virgl())
+		return "cannot apply to virgl, which keeps a texture on the host and maps a copy";
 	return entry->unmet ? entry->unmet() : NULL;
 }
 
@@ -142,7 +157,7 @@ static void select_backend(void)
 	enum dxs_backend backend = test_backend();
 	const char *node = getenv("DXS_TEST_DEVICE");
 
-	setenv("DXSHARE_BACKEND", dxs_backend_name(backend), 1);
+	setenv("DXSHARE_BACKEND", dxs_backend_name(test_backend_option()), 1);
 	unsetenv("DXSHARE_DEVICE");
 	if (!node && (backend == DXS_BACKEND_GBM || backend == DXS_BACKEND_DUMB))
 		node = vgem_node();
@@ -208,7 +223,7 @@ int main(void)
 	if (failed)
 		srunner_print(runner, CK_NORMAL);
 	printf("%s(%s): %d passed, %d failed, %d skipped\n", program_invocation_short_name,
-	       dxs_backend_name(test_backend()), run - failed, failed, skipped);
+	       dxs_backend_name(test_backend_option()), run - failed, failed, skipped);
 	srunner_free(runner);
 	nftw(scratch, remove_entry, 16, FTW_DEPTH | FTW_PHYS | FTW_MOUNT);
 

@@ -5,11 +5,14 @@
  * $DXSHARE_RUNTIME_DIR set to an empty, sticky folder.
  *
  * $DXS_TEST_BACKEND names the back end under test (memfd if unset), and $DXS_TEST_DEVICE its node.
+ * With "auto" devices choose for themselves, and must give an ordinary texture to GBM.
+ * $DXS_TEST_RENDERER is "virgl" where that is the node's driver.
  */
 #pragma once
 
 #include <check.h>
 #include <dxshare/dxshare.h>
+#include <stdbool.h>
 #include <string.h>
 
 #ifdef __cplusplus
@@ -27,6 +30,7 @@ enum test_needs {
 	NEEDS_VGEM = 1 << 3,
 	NEEDS_TIMELINE = 1 << 4, /* see test_timeline_node() */
 	NEEDS_NO_SANITIZER = 1 << 5,
+	NEEDS_DIRECT_MAP = 1 << 6, /* mmap() of a texture shows its texels */
 };
 
 /* unmet is NULL, or returns why the test cannot run, or NULL if it can. */
@@ -60,6 +64,9 @@ void test_check_result(const char *file, int line, const char *call, dxs_result 
 	test_check_result(__FILE__, __LINE__, #call, call, expected, words)
 
 enum dxs_backend test_backend(void);
+/* For dxs_device_options: the same, or DXS_BACKEND_AUTO. */
+enum dxs_backend test_backend_option(void);
+bool test_is_on_virgl(void);
 const char *test_runtime_dir(void);
 /* A render node whose driver has timeline syncobjs, or NULL. */
 const char *test_timeline_node(void);

@@ -26,7 +26,9 @@ static void expect_working(struct dxs_device *device, enum dxs_backend backend)
 
 TEST(the_back_end_under_test_works, NEEDS_NOTHING)
 {
-	SCOPED(device) struct dxs_device *device = test_device(0);
+	SCOPED(device)
+	struct dxs_device *device =
+		device_with(SIZED(dxs_device_options, .backend = test_backend()));
 
 	expect_working(device, test_backend());
 	ck_assert_ptr_nonnull(strstr(device_info(device).reason, "chosen by the caller"));
@@ -36,6 +38,7 @@ TEST(no_options_means_the_environment, NEEDS_NOTHING)
 {
 	SCOPED(device) struct dxs_device *device = NULL;
 
+	setenv("DXSHARE_BACKEND", dxs_backend_name(test_backend()), 1);
 	assert_ok(dxs_device_create(NULL, &device));
 	const struct dxs_device_info info = device_info(device);
 	ck_assert_uint_eq(info.backend, test_backend());
@@ -49,7 +52,10 @@ TEST(options_beat_the_environment, NEEDS_NOTHING)
 {
 	setenv("DXSHARE_BACKEND", "nonsense", 1);
 	setenv("DXSHARE_RUNTIME_DIR", "/dev/null", 1);
-	SCOPED(device) struct dxs_device *device = test_device(DXS_DEVICE_EXTENDED_SHARING);
+	SCOPED(device)
+	struct dxs_device *device = device_with(SIZED(
+		dxs_device_options, .flags = DXS_DEVICE_EXTENDED_SHARING, .backend = test_backend(),
+		.timeout_ms = PATIENCE_MS, .runtime_dir = test_runtime_dir()));
 
 	const struct dxs_device_info info = device_info(device);
 	ck_assert_uint_eq(info.flags, DXS_DEVICE_EXTENDED_SHARING);
@@ -187,6 +193,17 @@ TEST_FULL(udmabuf_needs_no_drm_node, NEEDS_NOTHING, on_udmabuf, 1)
 
 	ck_assert_str_eq(device_info(device).path, "");
 	ck_assert_uint_eq(resource_info(texture).drm_device, 0);
+}
+
+TEST_FULL(a_refusal_by_udmabuf_names_its_limit, NEEDS_NOTHING, on_udmabuf, 1)
+{
+	SCOPED(device) struct dxs_device *device = test_device(0);
+	struct dxs_resource_desc desc = test_desc(0);
+	struct dxs_resource *refused;
+
+	desc.width = desc.height = 4100;
+	assert_error(dxs_resource_create(device, &desc, NULL, &refused), DXS_ERROR_UNSUPPORTED,
+		     "size_limit_mb");
 }
 
 TEST(a_device_is_made_from_a_path, NEEDS_VGEM)

@@ -23,7 +23,7 @@ static dxs_result try_import(struct dxs_device *device, struct dxs_resource_desc
 	return dxs_resource_import(device, &desc, planes, &resource);
 }
 
-TEST(an_export_is_the_textures_own_memory, NEEDS_NOTHING)
+TEST(an_export_is_the_textures_own_memory, NEEDS_DIRECT_MAP)
 {
 	SCOPED(device) struct dxs_device *device = test_device(0);
 	SCOPED(resource) struct dxs_resource *texture = test_texture(device, 0);
@@ -149,7 +149,7 @@ TEST(bad_planes_are_refused, NEEDS_NOTHING)
 	REFUSED(count, 0, "0 planes");
 	REFUSED(count, 2, "2 planes");
 	REFUSED(count, 5, "5 planes");
-	REFUSED(fourcc, DRM_FORMAT_YUV420, "no DXGI format");
+	REFUSED(fourcc, DRM_FORMAT_YUV420, "YU12 (0x32315559) is not one");
 	REFUSED(fourcc, DRM_FORMAT_NV12, "1 planes");
 	REFUSED(width, 0, "size");
 	REFUSED(stride[0], 63, "stride of 63");
@@ -238,7 +238,7 @@ TEST_FULL(a_texture_becomes_a_gbm_bo, NEEDS_VGEM, on_gbm, 1)
 	struct dxs_resource *texture = texture_with(device, DXS_FORMAT_B8G8R8A8_UNORM, 30, 20);
 	SCOPED(resource)
 	struct dxs_resource *integers = texture_with(device, DXS_FORMAT_R32_UINT, 30, 20);
-	SCOPED(fd) int node = open_node(vgem_node());
+	SCOPED(fd) int node = open_node(device_info(device).path);
 	struct gbm_device *gbm = gbm_create_device(node);
 	struct gbm_bo *bo;
 	void *cookie;

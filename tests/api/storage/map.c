@@ -94,7 +94,7 @@ TEST(a_read_only_object_cannot_write, NEEDS_NOTHING)
 	test_expect(reader, 1);
 }
 
-TEST(flush_shows_an_open_mapping_to_another_device, NEEDS_NOTHING)
+TEST(flush_shows_an_open_mapping_to_another_device, NEEDS_DIRECT_MAP)
 {
 	SCOPED(device) struct dxs_device *device = test_device(0);
 	SCOPED(device) struct dxs_device *other = test_device(0);
@@ -249,4 +249,85 @@ TEST(bad_boxes_change_nothing, NEEDS_NOTHING)
 		assert_invalid(dxs_resource_update(texture, 0, &boxes[i], &data), "the box");
 	assert_invalid(dxs_resource_update(texture, 1, NULL, &data), "no subresource");
 	test_expect(texture, 1);
+}
+
+static const struct {
+	uint32_t format, block_bytes;
+} compressed[] = { { DXS_FORMAT_BC1_UNORM, 8 }, { DXS_FORMAT_BC3_UNORM, 16 } };
+
+TEST_EACH(a_compressed_texture_is_rows_of_blocks, NEEDS_NOTHING, compressed)
+{
+	const size_t block = compressed[_i].block_bytes;
+	const struct dxs_subresource_data data = { source(), 100, 0 };
+	SCOPED(device) struct dxs_device *device = test_device(0);
+	SCOPED(resource)
+	struct dxs_resource *texture =
+		resource_with(device, SIZED(dxs_resource_desc, .width = 20, .height = 12,
+					    .format = compressed[_i].format));
+	/* The levels are 20x12, 10x6, 5x3, 2x1 and 1x1. */
+	static const uint32_t blocks[][2] = { { 5, 3 }, { 3, 2 }, { 2, 1 }, { 1, 1 }, { 1, 1 } };
+
+	for (uint32_t level = 0; level < ARRAY_SIZE(blocks); level++) {
+		ck_assert_uint_eq(layout_of(texture, level).planes[0].row_bytes,
+				  blocks[level][0] * block);
+		ck_assert_uint_eq(layout_of(texture, level).planes[0].rows, blocks[level][1]);
+	}
+	assert_invalid(
+		dxs_resource_update(texture, 0, &(struct dxs_box){ 2, 0, 0, 8, 4, 1 }, &data),
+		"multiples of 4x4");
+	assert_invalid(
+		dxs_resource_update(texture, 1, &(struct dxs_box){ 0, 0, 0, 9, 4, 1 }, &data),
+		"multiples of 4x4");
+	assert_invalid(
+		dxs_resource_update(texture, 1, &(struct dxs_box){ 0, 0, 0, 16, 4, 1 }, &data),
+		"beyond");
+
+	const struct {
+		const struct dxs_box *box;
+		struct patch patch;
+	} updates[] = {
+		{ &(struct dxs_box){ 8, 4, 0, 16, 12, 1 },
+		  { 2 * block, 1, 2 * block, 2, NULL, 0 } },
+		{ &(struct dxs_box){ 4, 4, 0, 10, 6, 1 }, { block, 1, 2 * block, 1, NULL, 0 } },
+		{ &(struct dxs_box){ 4, 0, 0, 8, 4, 1 }, { block, 0, block, 1, NULL, 0 } },
+		{ NULL, { 0, 0, block, 1, NULL, 0 } },
+	};
+	for (uint32_t level = 0; level < ARRAY_SIZE(updates); level++)
+		assert_ok(dxs_resource_update(texture, level, updates[level].box, &data));
+	for (uint32_t level = 0; level < ARRAY_SIZE(updates); level++) {
+		const struct dxs_mapping map = map_of(texture, level, READ);
+		struct patch patch = updates[level].patch;
+
+		patch.from = data.data;
+		patch.pitch = data.row_pitch;
+		expect_patch(map.data, map.row_pitch, layout_of(texture, level).planes[0], patch);
+	}
+}
+
+static void use_what_was_inherited(int socket, const void *data)
+{
+	struct dxs_resource *const *textures = data;
+
+	hear(socket);
+	dxs_resource_destroy(textures[0]);
+	test_expect(textures[1], 1);
+	test_fill(textures[1], 2);
+}
+
+TEST(a_forked_child_maps_but_does_not_undo_its_parents_write, NEEDS_NOTHING)
+{
+	SCOPED(device) struct dxs_device *device = test_device(0);
+	SCOPED(resource) struct dxs_resource *mapped = test_texture(device, 0);
+	SCOPED(resource) struct dxs_resource *other = test_texture(device, 0);
+	struct dxs_resource *textures[] = { mapped, other };
+
+	test_fill(other, 1);
+	map_of(mapped, 0, WRITE);
+	const struct peer child = peer_start(use_what_was_inherited, textures);
+	assert_ok(dxs_resource_unmap(mapped, 0));
+	test_fill(mapped, 3);
+	tell(child.socket, 0);
+	peer_join(child);
+	test_expect(mapped, 3);
+	test_expect(other, 2);
 }

@@ -11,7 +11,7 @@ static const struct {
 	{ DXS_FORMAT_R32_FLOAT, 5, 8192 },	   { DXS_FORMAT_NV12, 1366, 1408 },
 };
 
-TEST_EACH(the_creator_chooses_the_pitch, NEEDS_NOTHING, pitches)
+TEST_EACH(the_creator_chooses_the_pitch, NEEDS_DIRECT_MAP, pitches)
 {
 	SCOPED(device) struct dxs_device *device = test_device(0);
 	SCOPED(resource) struct dxs_resource *texture = NULL;

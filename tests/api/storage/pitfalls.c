@@ -308,7 +308,7 @@ TEST_EACH(nv12_has_a_gem_handle_for_each_buffer, NEEDS_DMABUF | NEEDS_VGEM, in_o
 }
 
 /* xbmc/xbmc pull request 27895, and MrOz59/Apollo-Linux issue 23 */
-TEST(strides_are_aligned_and_odd_heights_are_padded, NEEDS_NOTHING)
+TEST(strides_are_aligned_and_odd_heights_are_padded, NEEDS_DIRECT_MAP)
 {
 	static const uint32_t sizes[][3] = {
 		{ DXS_FORMAT_B8G8R8A8_UNORM, 1, 1 }, { DXS_FORMAT_B8G8R8A8_UNORM, 1025, 17 },

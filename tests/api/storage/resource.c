@@ -30,7 +30,8 @@ TEST(defaults_are_resolved, NEEDS_NOTHING)
 	ck_assert_uint_eq(info.subresource_count, 7);
 	ck_assert_uint_eq(info.access, READ_WRITE);
 	ck_assert_uint_eq(info.owner, geteuid());
-	ck_assert_uint_eq(info.drm_device, device_info(device).drm_device);
+	ck_assert_uint_eq(info.drm_device,
+			  info.backend == DXS_BACKEND_UDMABUF ? 0 : device_info(device).drm_device);
 	ck_assert_uint_eq(layout_of(texture, 3).width, 12);
 	ck_assert_uint_eq(layout_of(texture, 3).height, 1);
 	assert_invalid(dxs_resource_get_layout(texture, 7, &SIZED(dxs_subresource_layout)),
@@ -177,7 +178,8 @@ TEST(the_modifier_is_one_of_those_listed, NEEDS_NOTHING)
 		assert_ok(dxs_resource_create_with_modifiers(device, &desc, modifiers + 2 - count,
 							     count, NULL, &texture));
 		ck_assert_uint_eq(resource_info(texture).modifier, DRM_FORMAT_MOD_LINEAR);
-		ck_assert_uint_eq(resource_info(texture).backend, test_backend());
+		ck_assert_uint_eq(resource_info(texture).backend,
+				  test_is_on_virgl() ? DXS_BACKEND_UDMABUF : test_backend());
 		test_fill(texture, 1);
 		test_expect(texture, 1);
 	}
