@@ -113,13 +113,13 @@ static void fold(const char *text, enum step step, struct folded *folded)
 	while (*text) {
 		wchar_t code = text_next(&text);
 
-		/* What is not UTF-8 is most often Latin-1. */
-		if (step >= ACCENTS && code >= (wchar_t)TEXT_BAD_BYTE)
-			code -= TEXT_BAD_BYTE;
 		if ((step >= INVISIBLES && text_is_invisible(code)) ||
 		    (step >= QUOTES &&
 		     wcschr(L"\"'`\u00ab\u00bb\u2018\u2019\u201c\u201d\u201e", code)))
 			continue;
+		/* What is not UTF-8 is most often Latin-1. */
+		if (step >= ACCENTS && code >= (wchar_t)TEXT_BAD_BYTE)
+			code -= TEXT_BAD_BYTE;
 		if (step >= ACCENTS && code >= 0x80 && transliterate(code, ascii, sizeof(ascii))) {
 			for (const char *letter = ascii; *letter; letter++)
 				append(folded, *letter, step);

@@ -47,6 +47,9 @@ bool text_is_invisible(uint32_t code)
 		{ 0xffa0, 0xffa0 }, { 0xfff0, 0xfff8 },
 	};
 
+	/* A shell drops the zero bytes of UTF-16, which leaves its byte-order mark as these two. */
+	if (code == TEXT_BAD_BYTE + 0xff || code == TEXT_BAD_BYTE + 0xfe)
+		return true;
 	for (size_t i = 0; i < sizeof(ranges) / sizeof(ranges[0]) && code >= ranges[i][0]; i++) {
 		if (code <= ranges[i][1])
 			return true;

@@ -16,7 +16,7 @@ class Names(Case):
         for live, cause, *spellings in (
             ("Game", "letter case", "game", "GAME", "Local\\game"),
             ("Game", "invisible", "Game ", " Game", "Game\r", "Game\n", "\ufeffGame", "Ga\u200bme",
-             "Game\xa0", "\u202aGame\u202c"),
+             "Game\xa0", b"\xff\xfeGame", "\u202aGame\u202c"),
             ("Game", "quotation marks", '"Game"', "'Game'", "\u201cGame\u201d", "`Game`"),
             ("Game", "look-alike", "\uff27\uff41\uff4d\uff45"),
             ("Game", "prefix", "LocalGame", "Local/Game", "local\\Game", "Global\\Game",
@@ -97,7 +97,8 @@ class Handles(Case):
         for spelling in (f"{handle:016X}", f"{handle:08X}", f"{handle:x}", f"0x{handle:016x}",
                          f"{wide:016X}", f"{wide:#x}", f"{wide}", f"{signed}", f"{handle:,}",
                          f"00000000`{handle:08x}", f"{handle:X}h", f" {handle:#x}\r\n",
-                         f"\ufeff\"{handle:016X}\",", f"{{{handle:#x}}}"):
+                         f"\ufeff\"{handle:016X}\",", f"{{{handle:#x}}}",
+                         b"\xff\xfe%X\r" % handle):
             with self.subTest(spelling):
                 self.assertEqual(self.grab("--", spelling), [[10, 11, 12, 13]])
         self.fails("not a legacy handle", "grab", "--timeout=0", f"00000001{handle:08X}", "-")
