@@ -8,7 +8,6 @@ endif
 
 # Outside the conditional, so that an optional part can add to them under its own.
 tools_dxshare_CPPFLAGS = $(AM_CPPFLAGS) $(TOOL_CFLAGS)
-tools_dxshare_CFLAGS = $(AM_CFLAGS) -Wno-missing-field-initializers
 tools_dxshare_LDADD = libdxshare.la $(TOOL_LIBS) -ldl -lm
 tools_dxshare_SOURCES = \
 	tools/card.c tools/card.h \
@@ -39,8 +38,7 @@ tools_dxshare_SOURCES = \
 	tools/source.c tools/source.h \
 	tools/survey.c tools/survey.h \
 	tools/texels.c tools/texels.h \
-	tools/text.c tools/text.h \
-	tools/texture.c tools/texture.h
+	tools/text.c tools/text.h
 
 # The doctor needs only the headers of these parts. It loads their libraries when it runs.
 if BUILD_EGL

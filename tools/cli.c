@@ -43,6 +43,7 @@ void cli_print_help(void)
 	      "    --timeout MS         wait this long for the name and the frame (5000)\n"
 	      "    --ycbcr MATRIX       decode video as bt601, bt709 or bt2020[-full]\n"
 	      "  view NAME              show a texture or a swap chain in a Wayland window\n"
+	      "    --alpha MODE         for a texture: ignore, straight or premultiplied\n"
 	      "    --key KEY, --release-key KEY, --timeout MS   as for grab\n"
 	      "  --help, --version\n"
 	      "\n"

@@ -37,6 +37,11 @@ class Completion(Case):
         self.assertEqual(self.offers("grab", "--key", "=", "1", "o"), {"one"})
         self.assertEqual(self.offers("grab", "--key", ""), set())
 
+    def test_words_that_options_take(self):
+        self.assertEqual(self.offers("grab", "--ycbcr", "bt7"), {"bt709", "bt709-full"})
+        self.assertEqual(self.offers("view", "--alpha", "s"), {"straight"})
+        self.assertEqual(self.offers("pattern", "--size", ""), set())
+
     def test_a_name_that_readline_splits(self):
         self.publish("cam:front")
         self.assertEqual(self.offers("grab", "cam", ":", "f"), {"front"})

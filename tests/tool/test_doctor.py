@@ -91,7 +91,8 @@ class Doctor(Case):
     def test_a_fence_that_is_never_signalled(self):
         self.sabotage("lost-signal")
         self.environment["VK_DRIVER_FILES"] = "/nonexistent"
-        self.assertEqual(self.doctor(1, timeout=3000), {("cpu", "cpu"): ("ok", "skipped", "failed")})
+        self.assertEqual(self.doctor(1, timeout=3000),
+                         {("cpu", "cpu"): ("ok", "skipped", "failed")})
 
     def test_the_table_gives_a_cause_and_a_remedy(self):
         self.sabotage("one-pixel")

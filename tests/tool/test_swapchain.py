@@ -104,7 +104,8 @@ class List(Case):
             **common, "name": "x", "process": holder.pid, "frame": 1, "width": 2, "height": 1,
             "format": "R8G8B8A8_UNORM", "backend": "memfd", "modifier": "0x0000000000000000",
             "alpha_mode": "premultiplied", "color_space": 1, "flipped": True})
-        self.assertEqual(entries["idle"], {**common, "name": "idle", "process": idle.pid, "frame": 0})
+        self.assertEqual(entries["idle"],
+                         {**common, "name": "idle", "process": idle.pid, "frame": 0})
         self.assertRegex(self.tool("list").decode(), r"\n- +swapchain +- .* swapchain +idle\n"
                          r"2x1 +R8G8B8A8_UNORM +memfd .* swapchain +x\n")
 

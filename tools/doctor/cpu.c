@@ -34,8 +34,10 @@ static dxs_result map(uint32_t access, int after, struct dxs_mapping *mapping)
 	struct pollfd fence = { after, POLLIN, 0 };
 
 	*mapping = (struct dxs_mapping){ .struct_size = sizeof(*mapping) };
-	if (after >= 0 && poll(&fence, 1, (int)timeout_ms) <= 0)
-		return api_fail(DXS_WAIT_TIMEOUT, "the other end's sync_file did not signal");
+	if (after >= 0 && poll(&fence, 1, (int)timeout_ms) <= 0) {
+		api_fail(DXS_WAIT_TIMEOUT, "the other end's sync_file did not signal");
+		return DXS_WAIT_TIMEOUT;
+	}
 	return dxs_resource_map(attached, 0, access, timeout_ms, mapping);
 }
 
