@@ -44,3 +44,4 @@ include tests/fuzz/build.mk
 include tests/model/build.mk
 include tests/release/build.mk
 include tests/bench/build.mk
+include tests/swapchain/build.mk

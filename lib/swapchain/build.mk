@@ -9,3 +9,10 @@ libdxshare_core_la_SOURCES += \
 	lib/swapchain/reader-step.c \
 	lib/swapchain/request.c \
 	sync/frames.c sync/frames.h
+
+dist_man_MANS += \
+	man/dxs_reader_acquire.3 \
+	man/dxs_reader_open.3 \
+	man/dxs_swapchain_acquire.3 \
+	man/dxs_swapchain_create.3 \
+	man/dxshare-swapchain.7

@@ -1,6 +1,7 @@
 #!/bin/bash
 # Layout, static analysis, scripts and manual pages. $LINT_FILES narrows clang-tidy to some files.
 # packages: clang-format clang-tidy shellcheck mandoc git
+# debian13: libwlroots-0.18-dev
 set -euo pipefail
 # shellcheck source=scripts/common.sh
 . scripts/common.sh
@@ -14,11 +15,15 @@ format() {
 }
 
 # Folders whose sources need more than the common flags keep them in a file called tidy-flags.
+# There @DEBIAN13@ stands for the Debian 13 root.
+DEBIAN13=$(scripts/debian13.sh path)
+export DEBIAN13
 tidy_one() {
 	local extra=() standard=-std=c11 output
 
 	[[ $1 != *.cpp ]] || standard=-std=c++17
 	[ ! -f "${1%/*}/tidy-flags" ] || read -ra extra <"${1%/*}/tidy-flags"
+	extra=("${extra[@]//@DEBIAN13@/$DEBIAN13}")
 	# shellcheck disable=SC2046 # pkg-config prints a list of words
 	output=$(clang-tidy --quiet "$1" -- "$standard" -include build/default/config.h -Iinclude \
 		-iquote . -iquote build/default $(pkg-config --cflags libdrm libpng) "${extra[@]}" 2>&1) ||
