@@ -3,6 +3,7 @@
 #include "drm/sync.h"
 #include "lib/arguments.h"
 #include "lib/direct3d/rules.h"
+#include "lib/storage/backend.h"
 #include "util/clock.h"
 
 #include <drm_fourcc.h>
@@ -74,11 +75,12 @@ static dxs_result follow_wishes(struct pool *pool, const struct dxs_frame_desc *
 		struct shape shape;
 
 		TRY(resolve_shape(desc, &shape));
+		TRY(backend_choose(pool->device));
 		pool->shape = shape;
 		pool->desc = *desc;
 		pool->kind++;
 	}
-	if (offer_update(&pool->offer, &pool->frames, desc, pool->device->gpu.node.device))
+	if (offer_update(&pool->offer, &pool->frames, desc, device_drm_device(pool->device)))
 		pool->kind++;
 
 	const uint32_t common = offer_common_set(&pool->offer, &pool->frames);
@@ -134,6 +136,7 @@ static dxs_result allocate(struct pool *pool, unsigned slot)
 
 	/* Linear is always allowed if it is offered, for a driver that gives none of the others. */
 	TRY(create_resource(pool, pool->common_set | linear, &resource));
+	resource->is_frame = true;
 	TRY(frame_buffer_create(resource, sizeof(struct pool_buffer), &base));
 
 	struct pool_buffer *buffer = container_of(base, struct pool_buffer, base);

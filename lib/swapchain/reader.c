@@ -69,7 +69,7 @@ static dxs_result set_up(struct dxs_reader *reader, const char *name,
 		return fail(DXS_E_INVALIDARG, "the reader flags %#x are unknown", options.flags);
 	reader->follows = options.flags & DXS_READER_FOLLOW;
 	reader->importer = (struct importer){
-		options.drm_device ? options.drm_device : reader->device->gpu.node.device,
+		options.drm_device ? options.drm_device : device_drm_device(reader->device),
 		options.can_import,
 		options.data,
 	};
