@@ -37,6 +37,8 @@ include interop/egl/build.mk
 include interop/vulkan/build.mk
 include interop/wayland/build.mk
 include interop/com/build.mk
+include plugins/gstreamer/build.mk
+include plugins/obs/build.mk
 include tests/api/build.mk
 include tests/conformance/build.mk
 include tests/faults/build.mk

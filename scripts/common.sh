@@ -60,6 +60,19 @@ make_tree() {
 	quietly make -C "$BUILD/$1" -j"$(nproc)" "${@:2}"
 }
 
+# debian13_tree TARGET...: makes the targets in build/debian13, against Debian 13's libraries.
+debian13_tree() (
+	# Two stages may ask at once.
+	mkdir -p "$BUILD/debian13" && exec 9>"$BUILD/debian13/lock" && flock 9 || exit
+	# The root has no Autotools to bring configure up to date with.
+	make_tree default Makefile config.h || exit
+	# shellcheck disable=SC2016 # for the inner shell
+	quietly scripts/debian13.sh run sh -ec 'cd build/debian13
+		[ Makefile -nt ../../configure ] && [ Makefile -nt /var/lib/dpkg/status ] ||
+			CONFIG_SHELL=/bin/sh ../../configure -q --enable-werror CFLAGS=-O2
+		make -s "-j$(nproc)" "$@"' - "$@"
+)
+
 # sanitized_tree NAME SANITIZERS TARGET...: makes the targets with clang, in build/NAME.
 sanitized_tree() {
 	local flags="-g -O1 -fno-omit-frame-pointer -fsanitize=$2 -fno-sanitize-recover=all"

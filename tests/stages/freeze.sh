@@ -64,7 +64,7 @@ pages_compile() {
 }
 
 includes_point_one_way() {
-	find include util drm gbm sync naming lib interop tools examples -name '*.[ch]' \
+	find include util drm gbm sync naming lib interop plugins tools examples -name '*.[ch]' \
 		-exec awk -f tests/release/includes.awk {} +
 }
 

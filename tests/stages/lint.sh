@@ -7,7 +7,7 @@ set -euo pipefail
 . scripts/common.sh
 
 sources() {
-	find examples include interop lib drm gbm sync naming util tools tests -type f \( "$@" \) | sort
+	find examples include interop plugins lib drm gbm sync naming util tools tests -type f \( "$@" \) | sort
 }
 
 format() {
