@@ -56,21 +56,23 @@ static dxs_result check_plane(const struct plan *plan, VkImage image,
 		return dxs_report(DXS_FAULT_SYSTEM, DXS_ERROR_UNSUPPORTED,
 				  "%s: the driver's pitch is %" PRIu64 ", and the resource's %u",
 				  plan->subject, layout.rowPitch, planes->stride[index]);
-	/* NVK of Mesa 25.0 starts every image at the start of its buffer. */
+	/*
+	 * NVK of Mesa 25.0 starts every image at the start of its buffer. That of 26.1 answers for
+	 * every plane with the first one's layout, so only the first can be checked.
+	 */
+	if (!plan->vk->is_software && index == 0 && layout.offset != planes->offset[0])
+		return dxs_report(DXS_FAULT_SYSTEM, DXS_ERROR_UNSUPPORTED,
+				  "%s: the driver cannot start a plane at offset %u", plan->subject,
+				  planes->offset[0]);
 	if (!plan->vk->is_software)
-		return layout.offset == planes->offset[index]
-			       ? DXS_OK
-			       : dxs_report(DXS_FAULT_SYSTEM, DXS_ERROR_UNSUPPORTED,
-					    "%s: the driver cannot start a plane at offset %u",
-					    plan->subject, planes->offset[index]);
+		return DXS_OK;
 	if ((planes->offset[index] | planes->stride[index]) % SOFTWARE_ALIGNMENT)
 		return dxs_report(
 			DXS_FAULT_PEER, DXS_ERROR_UNSUPPORTED,
 			"%s: a software driver needs multiples of %d, not offset %u and pitch %u",
 			plan->subject, SOFTWARE_ALIGNMENT, planes->offset[index],
 			planes->stride[index]);
-	/* Lavapipe leaves the offset out of its memory requirements. No other driver's size means
-	 * this. */
+	/* Lavapipe leaves the offset out of its memory requirements. */
 	return check_buffer_size(plan, planes->fd[index], planes->offset[index] + layout.size);
 }
 

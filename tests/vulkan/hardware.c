@@ -98,10 +98,11 @@ static void requirements(VkDevice device, const VkImageMemoryRequirementsInfo2 *
 static void subresource_layout(VkDevice device, VkImage image, const VkImageSubresource *which,
 			       VkSubresourceLayout *out)
 {
-	(void)device, (void)image;
-	*out = seen.layouts[which->aspectMask == VK_IMAGE_ASPECT_MEMORY_PLANE_1_BIT_EXT];
-	/* A driver may round a plane's size up past its buffer. Only the requirements count. */
-	out->size = 1 << 20;
+	(void)device, (void)image, (void)which;
+	/* As NVK of Mesa 26.1 does, for every plane. After the second's offset, that would not fit.
+	 */
+	*out = seen.layouts[0];
+	out->size = 32768;
 }
 
 static VkResult create_image(VkDevice device, const VkImageCreateInfo *info,

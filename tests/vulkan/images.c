@@ -86,6 +86,15 @@ static const struct {
 	{ DXS_FORMAT_R16_FLOAT, 2, 0x3c00 },
 	{ DXS_FORMAT_R8_SNORM, 1, 0x7f },
 	{ DXS_FORMAT_A8_UNORM, 1, 0xff },
+	{ DXS_FORMAT_R8G8_UNORM, 2, 0x33ff },
+	{ DXS_FORMAT_R16G16_UNORM, 4, 0x3333ffff },
+	{ DXS_FORMAT_R32G32_FLOAT, 8, 0x3e4ccccd3f800000 },
+	{ DXS_FORMAT_B5G6R5_UNORM, 2, 31 << 11 | 13 << 5 },
+	{ DXS_FORMAT_XBGR8888, 4, 0xff0033ff },
+	{ DXS_FORMAT_ARGB2101010, 4, 3U << 30 | 1023 << 20 | 205 << 10 },
+	{ DXS_FORMAT_XRGB2101010, 4, 3U << 30 | 1023 << 20 | 205 << 10 },
+	{ DXS_FORMAT_XBGR2101010, 4, 3U << 30 | 205 << 10 | 1023 },
+	{ DXS_FORMAT_XBGR16161616F, 8, 0x3c00000032663c00 },
 };
 
 TEST(channels_are_where_direct3d_has_them, NEEDS_NOTHING)
@@ -102,8 +111,8 @@ TEST(channels_are_where_direct3d_has_them, NEEDS_NOTHING)
 
 		shared_import(&shared);
 		ck_assert_uint_eq(shared.info.swizzle.a,
-				  format == DXS_FORMAT_B8G8R8X8_UNORM ? VK_COMPONENT_SWIZZLE_ONE
-				  : format == DXS_FORMAT_A8_UNORM     ? VK_COMPONENT_SWIZZLE_R
+				  strchr(dxs_format_name(format), 'X') ? VK_COMPONENT_SWIZZLE_ONE
+				  : format == DXS_FORMAT_A8_UNORM      ? VK_COMPONENT_SWIZZLE_R
 								  : VK_COMPONENT_SWIZZLE_IDENTITY);
 		assert_ok(dxs_vulkan_image_acquire(shared.image, 0, GENERAL, PATIENCE_MS));
 		vkCmdClearColorImage(gpu_record(), shared.info.image, GENERAL, &colour, 1, &all);
@@ -164,6 +173,37 @@ static void round_trip(struct shared shared, uint32_t row_bytes, uint32_t width,
 	assert_ok(dxs_mutex_acquire(shared.resource, 1, PATIENCE_MS));
 	pattern_check_resource(shared.resource, 5);
 	shared_finish(&shared);
+}
+
+static const struct {
+	uint32_t format, row_bytes;
+} blocks[] = {
+	{ DXS_FORMAT_BC1_UNORM, 200 },
+	{ DXS_FORMAT_BC2_UNORM_SRGB, 400 },
+	{ DXS_FORMAT_BC3_TYPELESS, 400 },
+};
+
+TEST(compressed_blocks_are_the_resources, NEEDS_NOTHING)
+{
+	struct dxs_resource_desc desc = test_desc(NT_MUTEX);
+
+	gpu_start(NULL);
+	desc.width = 100;
+	desc.height = 12;
+	desc.bind_flags = DXS_BIND_SHADER_RESOURCE;
+	for (size_t i = 0; i < ARRAY_SIZE(blocks); i++) {
+		struct shared shared = { .device = test_device(DXS_DEVICE_EXTENDED_SHARING),
+					 .info.struct_size = sizeof(shared.info) };
+
+		desc.format = blocks[i].format;
+		assert_ok(dxs_vulkan_resource_create(gpu.vulkan, shared.device, &desc, NULL, NULL,
+						     &shared.resource));
+		assert_ok(
+			dxs_vulkan_image_create(gpu.vulkan, shared.resource, NULL, &shared.image));
+		assert_ok(dxs_vulkan_image_get_info(shared.image, &shared.info));
+		round_trip(shared, blocks[i].row_bytes, desc.width, desc.height, false);
+	}
+	gpu_stop();
 }
 
 TEST(a_host_pointer_is_padded_only_on_request, NEEDS_NOTHING)
