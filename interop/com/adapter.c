@@ -59,12 +59,14 @@ dxs_result dxs_com_create_device_on_adapter(void *adapter, uint32_t device_flags
 
 static dxs_result make_adapter(struct com_device *device)
 {
-	struct dxs_device_options options = com_options_like(&device->info);
+	struct dxs_device_info info = { .struct_size = sizeof(info) };
 	struct com_factory *factory;
 	void *face;
 
-	/* As the device itself would, later devices fall back when the GPU cannot hold a resource.
-	 */
+	TRY(dxs_device_get_info(device->core, &info));
+
+	struct dxs_device_options options = com_options_like(&info);
+	/* A device that insisted on GBM could not fall back for a resource that GBM cannot hold. */
 	if (options.backend == DXS_BACKEND_GBM)
 		options.backend = DXS_BACKEND_AUTO;
 	TRY(com_factory_create(&options,

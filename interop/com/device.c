@@ -47,7 +47,7 @@ dxs_result com_device_create(const struct dxs_device_options *options, struct co
 		return no_memory();
 	}
 	*made = (struct com_device){ .core = core, .info.struct_size = sizeof(made->info) };
-	dxs_device_get_info(core, &made->info);
+	dxs_device_peek_info(core, &made->info);
 
 	pthread_mutexattr_t recursive;
 	pthread_mutexattr_init(&recursive);

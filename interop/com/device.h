@@ -8,7 +8,8 @@ struct com_device {
 	struct com_object object;
 	struct com_object context;
 	struct dxs_device *core;
-	struct dxs_device_info info;
+	struct dxs_device_info
+		info; /* from before the choice of a back end, which loads a driver */
 	struct com_stream stream;
 	struct com_deferred deferred;
 	struct com_object *adapter; /* with a reference; NULL until asked for, under the lock */
