@@ -28,6 +28,8 @@ dxs_result com_check_feature(struct com_face *self, uint32_t feature, void *data
 	struct com_format_support *format = data;
 
 	NEED(data, DXS_E_INVALIDARG, "the feature data");
+	if (feature > COM_FEATURE_LAST)
+		return refuse(DXS_E_INVALIDARG, "%u is not a feature", feature);
 	if (!feature_size(feature)) {
 		/* None of the other features has an input. */
 		memset(data, 0, size);

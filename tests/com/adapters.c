@@ -91,7 +91,7 @@ TEST(adapters_are_told_apart, NEEDS_NOTHING)
 			  desc->SharedSystemMemory);
 		for (UINT i = 0; i < count; i++)
 			ck_assert(number(descs[i].AdapterLuid) != number(desc->AdapterLuid) &&
-				  wcscmp(descs[i].Description, desc->Description));
+				  wcscmp(descs[i].Description, desc->Description) != 0);
 		software += desc->Flags == DXGI_ADAPTER_FLAG_SOFTWARE;
 		assert_ok(CALL(factory, EnumAdapterByLuid, desc->AdapterLuid, &IID_IDXGIAdapter1,
 			       (void **)&again));
@@ -184,7 +184,7 @@ TEST(direct3d_9_has_the_same_adapters, NEEDS_NOTHING)
 	IDirect3D9Ex *direct3d;
 	IDirect3D9 *parent;
 	HANDLE handle = NULL;
-	LUID luid, shared;
+	LUID luid = { 0 }, shared;
 
 	assert_ok(dxs_com_create_factory(&options, &IID_IDirect3D9Ex, (void **)&direct3d));
 	const UINT count = CALL(direct3d, GetAdapterCount);

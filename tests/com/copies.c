@@ -150,6 +150,42 @@ TEST(regions_go_between_dimensions, NEEDS_NOTHING)
 	port_release(device);
 }
 
+TEST(compressed_blocks, NEEDS_NOTHING)
+{
+	ID3D11Device *device = DEVICE(ID3D11Device, DXS_DEVICE_EXTENDED_SHARING);
+	ID3D11DeviceContext4 *context = port_context(device);
+	D3D11_TEXTURE2D_DESC desc = { 12,	8, 4, 1, DXGI_FORMAT_BC1_UNORM,
+				      { 1, 0 }, 0, 0, 0, NT_PLAIN };
+	ID3D11Resource *chain = RESOURCE(port_create(device, desc));
+	ID3D11Resource *twin = RESOURCE(port_create(device, desc));
+	const uint64_t blocks[2][3] = { { 1, 2, 3 }, { 4, 5, 6 } }, last = 7;
+	const uint64_t want[2][3] = { { 7, 2, 3 }, { 4, 5, 6 } };
+	D3D11_MAPPED_SUBRESOURCE mapped;
+
+	desc = (D3D11_TEXTURE2D_DESC){ 3, 2, 1, 1, DXGI_FORMAT_R32G32_UINT, { 1, 0 }, 0, 0, 0, 0 };
+	ID3D11Resource *texels = RESOURCE(port_create(device, port_staging_desc(desc)));
+
+	CALL(context, UpdateSubresource, chain, 0, NULL, blocks, sizeof(blocks[0]), 0);
+	/* The last level is 1x1, and a box names its whole block. */
+	CALL(context, UpdateSubresource, chain, 3, &(D3D11_BOX){ 0, 0, 0, 4, 4, 1 }, &last, 8, 0);
+	CALL(context, CopyResource, twin, chain);
+	CALL(context, CopySubresourceRegion, texels, 0, 1, 0, 0, twin, 0,
+	     &(D3D11_BOX){ 4, 0, 0, 12, 8, 1 });
+	CALL(context, CopySubresourceRegion, texels, 0, 0, 1, 0, twin, 0,
+	     &(D3D11_BOX){ 0, 4, 0, 4, 8, 1 });
+	CALL(context, CopySubresourceRegion, texels, 0, 0, 0, 0, twin, 3, NULL);
+	assert_logs(CALL(context, CopySubresourceRegion, twin, 0, 2, 0, 0, chain, 3, NULL),
+		    "splits a compressed block");
+	assert_ok(CALL(context, Map, texels, 0, D3D11_MAP_READ, 0, &mapped));
+	for (int y = 0; y < 2; y++)
+		ck_assert(!memcmp((char *)mapped.pData + y * mapped.RowPitch, want[y],
+				  sizeof(want[y])));
+	port_release(texels);
+	port_release(twin);
+	port_release(chain);
+	port_release(device);
+}
+
 TEST(a_surface_for_one_subresource, NEEDS_NOTHING)
 {
 	ID3D11Device *device = DEVICE(ID3D11Device, 0);

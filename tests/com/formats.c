@@ -75,6 +75,8 @@ TEST_EACH(the_tier_follows_extended_sharing, NEEDS_NOTHING, device_flags)
 
 	assert_result(CALL(device, CheckFeatureSupport, FEATURE_D3D11_OPTIONS5, &answer, 3),
 		      E_INVALIDARG);
+	assert_result(CALL(device, CheckFeatureSupport, 1000, &answer, sizeof(answer)),
+		      E_INVALIDARG);
 	ck_assert_uint_eq(answer, 7);
 	assert_ok(
 		CALL(device, CheckFeatureSupport, FEATURE_D3D11_OPTIONS5, &answer, sizeof(answer)));

@@ -64,13 +64,12 @@ CASE_EACH(masks, NEEDS_NOTHING)
 {
 	const struct mask *row = &masks[_i];
 
-	/* As the mask of the handle, which limits the name as well. */
+	/* As the mask of the handle. If it lacks the write right, so does the name. */
 	actors_start(B);
 	publish_with(A, row->mask, NULL);
 	act(B, TAKE_HANDLE);
 	expect_open(B, OPEN, 0, row->outcome);
-	if (row->outcome != REFUSED)
-		expect_open(B, OPEN_NAME, ALL, row->outcome == WRITES ? WRITES : REFUSED);
+	expect_open(B, OPEN_NAME, ALL, row->outcome == READS ? REFUSED : WRITES);
 	act(A, CLOSE);
 	act(B, CLOSE);
 

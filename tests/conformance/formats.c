@@ -109,3 +109,39 @@ CASE("FMT-2 formats that Windows does not list", NEEDS_NOTHING)
 	for (size_t i = 0; i < ARRAY_SIZE(formats); i++)
 		assert_error(create_in(formats[i], SHARED), INVALID_ARG, "format");
 }
+
+static const struct extended {
+	const char *title;
+	uint32_t formats[9];
+	uint32_t misc_flags;
+	uint32_t row_bytes, rows;
+} extended[] = {
+	{ "FMT-5 BC1", { 70, 71, 72 }, NT_PLAIN, WIDTH / 4 * 8, HEIGHT / 4 },
+	{ "FMT-5 BC2 and BC3", { 73, 74, 75, 76, 77, 78 }, SHARED, WIDTH / 4 * 16, HEIGHT / 4 },
+	{ "FMT-4 views of 24-bit depth", { 46, 47 }, SHARED, WIDTH * 4, HEIGHT },
+	{ "FMT-4 views of 32-bit depth", { 21, 22 }, SHARED, WIDTH * 8, HEIGHT },
+};
+
+CASE_EACH(extended, NEEDS_NOTHING)
+{
+	const struct extended *row = &extended[_i];
+	struct dxs_subresource_layout layout = { .struct_size = sizeof(layout) };
+
+	actors_start(C);
+	assert_error(create_in(row->formats[0], row->misc_flags), INVALID_ARG, NAMES_THE_FLAG);
+	act(A, MAKE_DEVICE, EXTENDED);
+	act(B, MAKE_DEVICE, EXTENDED);
+	for (const uint32_t *format = row->formats; *format; format++) {
+		assert_ok(create_in(*format, row->misc_flags));
+		assert_ok(dxs_resource_get_layout(self.resource, 0, &layout));
+		ck_assert_uint_eq(layout.planes[0].row_bytes, row->row_bytes);
+		ck_assert_uint_eq(layout.planes[0].rows, row->rows);
+		act(A, FILL, *format);
+
+		const enum action open = hand_over(B);
+		act(B, open);
+		act(B, EXPECT, *format);
+		act(C, TAKE_HANDLE);
+		act(C, open, .gives = INVALID_ARG, .words = NAMES_THE_FLAG);
+	}
+}

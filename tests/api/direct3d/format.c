@@ -197,7 +197,9 @@ TEST(every_format_carries_pixels_to_another_process, NEEDS_NOTHING)
 		desc.width = 20;
 		desc.height = 8;
 		self.resource = resource_with(self.device, desc);
-		ck_assert_uint_eq(resource_info(self.resource).backend, test_backend());
+		/* On virgl, a format that GBM cannot hold falls back on udmabuf. */
+		if (!test_is_on_virgl())
+			ck_assert_uint_eq(resource_info(self.resource).backend, test_backend());
 		act(A, FILL, format);
 		act(A, GET_LEGACY);
 		act(B, TAKE_HANDLE);
