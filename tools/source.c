@@ -85,7 +85,7 @@ static int fail_missing(struct source *source, const char *name, const char *cau
 
 	search_table(source->device, name, &search);
 	quote(search.nearest, quoted);
-	dxs_device_get_info(source->device, &info);
+	dxs_device_peek_info(source->device, &info);
 	if (search.type)
 		return cli_fail("%s", cause);
 	if (search.likeness.score)

@@ -110,7 +110,7 @@ static dxs_result ask_swapchain(struct dxs_queue *queue, struct dxs_device *devi
 
 	if (result != DXS_OK)
 		return result;
-	dxs_device_get_info(device, &info);
+	dxs_device_peek_info(device, &info);
 	return dxs_queue_wait_frame(queue, entry->reader, DXS_ACQUIRE_FENCED, info.timeout_ms,
 				    entry, NULL);
 }
@@ -187,7 +187,7 @@ int survey_ask_publishers(struct survey *survey, struct dxs_device *device)
 	/* The recent requests are those made since the last silence, from first_recent on. */
 	size_t next = 0, pending = 0, recent = 0, first_recent = 0;
 
-	if (dxs_device_get_info(device, &info) != DXS_OK || dxs_queue_create(&queue) != DXS_OK)
+	if (dxs_device_peek_info(device, &info) != DXS_OK || dxs_queue_create(&queue) != DXS_OK)
 		return cli_fail_to("ask the publishers");
 
 	uint64_t deadline = deadline_after(info.timeout_ms) + GRACE_MS;

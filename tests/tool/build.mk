@@ -11,7 +11,7 @@ tests_tool_saboteur_la_LDFLAGS = -module -avoid-version -rpath $(libdir)
 endif
 
 EXTRA_DIST += \
-	tests/tool/guest-doctor.py \
+	tests/tool/doctor-reports.py \
 	tests/tool/guest.sh \
 	tests/tool/harness.py \
 	tests/tool/test_completion.py \

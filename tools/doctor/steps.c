@@ -62,6 +62,9 @@ static dxs_result create(struct end *end, const struct order *order, struct answ
 {
 	struct dxs_resource_desc desc = picture_desc;
 
+	/* Some drivers have no linear render targets, and the CPU needs none. */
+	if (end->api == &api_cpu)
+		desc.bind_flags = DXS_BIND_SHADER_RESOURCE;
 	if (order->shared_fence) {
 		desc.misc_flags = DXS_MISC_SHARED_NTHANDLE | DXS_MISC_SHARED;
 		TRY(choose_name(answer->names.fence));

@@ -125,8 +125,8 @@ static bool choose_linear(struct run *run)
 			advice_on_no_linear(run->verdict, &parties[i]->worker);
 			return false;
 		}
-		/* An empty list is linear too, but Vulkan needs the modifier to say so. */
-		if (parties[i]->worker.api == API_VULKAN) {
+		/* A driver that knows no modifiers gets the default, which is linear for it. */
+		if (knows_modifiers(parties[i])) {
 			run->order.modifiers[0] = DRM_FORMAT_MOD_LINEAR;
 			run->order.modifier_count = 1;
 		}

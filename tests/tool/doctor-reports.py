@@ -1,5 +1,8 @@
 # SPDX-License-Identifier: MIT
-"""Checks the doctor's reports from the VM. usage: guest-doctor.py FOLDER"""
+"""Checks the doctor's reports from the VM and the pretend GPUs.
+
+usage: doctor-reports.py FOLDER
+"""
 import json
 import sys
 from pathlib import Path
@@ -39,6 +42,24 @@ def broken():
     assert paths[VIRGL, "cpu", VIRGL, "egl"][1] == "failed", paths
 
 
+def pretend(gpu):
+    """These GPUs take every command and run none, so all that is wrong is their pixels."""
+    report, paths = load(f"pretend-{gpu}.json")
+    assert not report["healthy"] and len(paths) == 9, report
+    for path in report["paths"]:
+        if path["writer"]["api"] == path["reader"]["api"] == "cpu":
+            assert path["linear"]["status"] == path["fence"]["status"] == "ok", path
+            continue
+        assert path["tiled"]["status"] == "failed" and int(path["tiled"]["modifier"], 16), path
+        assert "pixels are wrong" in path["tiled"]["cause"], path
+        if gpu == "nvidia-model" and path["writer"]["api"] == "egl":
+            assert "cannot draw to linear" in path["linear"]["cause"], path
+        else:
+            assert "pixels are wrong" in path["linear"]["cause"], path
+
+
 sound()
 broken()
-print("doctor in the VM: 2 passed, 0 failed, 0 skipped")
+for name in "amd-navi21", "intel-tigerlake", "nvidia-model":
+    pretend(name)
+print("doctor on GPUs: 5 passed, 0 failed, 0 skipped")
