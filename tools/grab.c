@@ -140,10 +140,12 @@ static int take_texture(struct grab *grab)
 
 static int take_frame(struct grab *grab)
 {
+	const struct dxs_reader_options options = { .struct_size = sizeof(options),
+						    .can_import = source_takes_any_layout };
 	const struct dxs_frame *frame;
 	struct dxs_reader *reader;
 
-	if (dxs_reader_open(grab->source.device, grab->source.name, NULL, &reader) != DXS_OK)
+	if (dxs_reader_open(grab->source.device, grab->source.name, &options, &reader) != DXS_OK)
 		return cli_fail_to("open the swap chain");
 
 	int status;

@@ -155,6 +155,14 @@ void source_finish(struct source *source)
 	dxs_device_destroy(source->device);
 }
 
+int source_takes_any_layout(void *data, uint32_t fourcc, uint64_t modifier)
+{
+	(void)data;
+	(void)fourcc;
+	(void)modifier;
+	return 1;
+}
+
 bool source_explain_key(struct dxs_resource *texture, uint64_t key, char text[SOURCE_ADVICE_SIZE])
 {
 	uint64_t latest;

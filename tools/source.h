@@ -25,6 +25,9 @@ int source_open(struct source *source, const char *operand, uint32_t timeout_ms,
 
 void source_finish(struct source *source);
 
+/* A dxs_import_check, so that a brief look at a swap chain does not make it change its layout. */
+int source_takes_any_layout(void *data, uint32_t fourcc, uint64_t modifier);
+
 /* Says why the keyed mutex cannot be had with that key, and what to do. False if it can be had. */
 bool source_explain_key(struct dxs_resource *texture, uint64_t key, char text[SOURCE_ADVICE_SIZE]);
 

@@ -2,6 +2,7 @@
 #include "tools/survey.h"
 #include "tools/cli.h"
 #include "tools/deadline.h"
+#include "tools/source.h"
 
 #include <poll.h>
 #include <stdio.h>
@@ -87,15 +88,6 @@ static void note_failure(struct survey_entry *entry)
 	entry->error = strdup(dxs_last_error());
 }
 
-/* So that a look at a swap chain does not make its producer change the layout. */
-static int takes_anything(void *data, uint32_t fourcc, uint64_t modifier)
-{
-	(void)data;
-	(void)fourcc;
-	(void)modifier;
-	return 1;
-}
-
 static dxs_result ask_swapchain(struct dxs_queue *queue, struct dxs_device *device,
 				struct survey_entry *entry)
 {
@@ -103,7 +95,7 @@ static dxs_result ask_swapchain(struct dxs_queue *queue, struct dxs_device *devi
 	const struct dxs_reader_options options = {
 		.struct_size = sizeof(options),
 		.flags = DXS_READER_FOLLOW,
-		.can_import = takes_anything,
+		.can_import = source_takes_any_layout,
 	};
 	struct dxs_device_info info = { .struct_size = sizeof(info) };
 	const dxs_result result = dxs_reader_open(device, entry->name, &options, &entry->reader);
