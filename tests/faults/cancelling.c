@@ -178,6 +178,26 @@ static void use_fence(struct dxs_device *device)
 	DO(dxs_fence_destroy(fence));
 }
 
+static void use_swapchain(struct dxs_device *device)
+{
+	const struct dxs_frame_desc desc = { sizeof(desc), 64, 48,
+					     .format = DXS_FORMAT_R8G8B8A8_UNORM };
+	const struct dxs_frame *drawn, *shown;
+	struct dxs_swapchain *chain;
+	struct dxs_reader *reader;
+
+	WORKS(dxs_swapchain_create(device, NULL, "chain", &chain));
+	WORKS(dxs_reader_open(device, "chain", NULL, &reader));
+	GIVES(dxs_swapchain_count_readers(chain), 1);
+	GIVES(dxs_reader_acquire(reader, 5, &shown, NULL), DXS_WAIT_TIMEOUT);
+	WORKS(dxs_swapchain_acquire(chain, &desc, &drawn, NULL));
+	WORKS(dxs_swapchain_present(chain, drawn, NULL, -1));
+	WORKS(dxs_reader_acquire(reader, PATIENCE_MS, &shown, NULL));
+	DO(dxs_swapchain_destroy(chain));
+	DO(dxs_reader_destroy(reader));
+	DO(dxs_frame_release(shown, -1));
+}
+
 /* These reach a cancellation point only in the log handler. */
 static void fail_with_a_log_handler(struct dxs_device *device)
 {
@@ -190,7 +210,13 @@ static void fail_with_a_log_handler(struct dxs_device *device)
 }
 
 static void (*const uses[])(struct dxs_device *device) = {
-	use_storage, use_handles, use_names, use_mutex, use_fence, fail_with_a_log_handler,
+	use_storage,
+	use_handles,
+	use_names,
+	use_mutex,
+	use_fence,
+	use_swapchain,
+	fail_with_a_log_handler,
 };
 
 static void *run_cancelled(void *row)

@@ -1,5 +1,5 @@
 #!/bin/bash
-# Compiles the core library against musl, with warnings as errors, and links it. Debian has no
+# Compiles and links the core and the COM layer against musl, with warnings as errors. Debian has no
 # libdrm, libgbm or libcap for musl, so only their symbols may stay undefined, and nothing is run.
 # packages: musl-tools
 set -euo pipefail
@@ -22,7 +22,7 @@ link_headers() {
 builds() {
 	local sources
 
-	mapfile -t sources < <(find lib drm gbm sync naming util -name '*.c')
+	mapfile -t sources < <(find lib drm gbm sync naming util interop/{com,direct3d} -name '*.c')
 	musl-gcc -std=c11 -Wall -Werror -pthread -shared -fPIC -D_GNU_SOURCE -DPACKAGE_VERSION='"0"' \
 		-Iinclude -iquote . -isystem "$tree/include" -isystem "$tree/include/libdrm" \
 		"${sources[@]}" -o "$tree/libdxshare.so"
@@ -44,6 +44,6 @@ links() {
 
 link_headers
 status=0
-check "the core compiles against musl" builds || status=1
-check "musl has every function that it calls" links || status=1
-exit $status
+check "the core and the COM layer compile against musl" builds || status=1
+check "musl has every function that they call" links || status=1
+[ $status = 0 ]
