@@ -7,6 +7,7 @@
 
 #include <errno.h>
 #include <gbm.h>
+#include <link.h>
 #include <string.h>
 
 #ifdef __GLIBC__
@@ -117,6 +118,39 @@ static void in_child(void)
 static void watch_for_fork(void)
 {
 	pthread_atfork(before_fork, in_parent, in_child);
+}
+
+static int is_mesa(struct dl_phdr_info *library, size_t size, void *data)
+{
+	static const char *const names[] = { "/libgallium", "_dri.so", "/libvulkan_radeon" };
+
+	(void)size, (void)data;
+	for (size_t i = 0; i < ARRAY_SIZE(names); i++) {
+		if (strstr(library->dlpi_name, names[i]))
+			return true;
+	}
+	return false;
+}
+
+static _Thread_local bool forked_with_mesa;
+
+static void look_for_mesa(void)
+{
+	forked_with_mesa = dl_iterate_phdr(is_mesa, NULL);
+}
+
+static void note_mesa(void)
+{
+	managers.inherited |= forked_with_mesa;
+}
+
+/*
+ * The program's own EGL or Vulkan driver keeps the manager alive too. This runs after
+ * before_fork(), so a driver that it finds loaded is not there for the library's sake.
+ */
+__attribute__((constructor)) static void watch_for_the_programs_driver(void)
+{
+	pthread_atfork(look_for_mesa, NULL, note_mesa);
 }
 
 static bool join_managers(struct gpu *gpu)

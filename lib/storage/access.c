@@ -2,6 +2,7 @@
 #include "lib/storage/access.h"
 #include "drm/sync.h"
 #include "lib/direct3d/format.h"
+#include "lib/storage/gbm-image.h"
 #include "lib/storage/gem-handles.h"
 #include "lib/storage/hand-over.h"
 #include "lib/storage/layout.h"
@@ -112,6 +113,8 @@ static dxs_result map_through_driver(struct cpu_access *access, const struct dxs
 	struct dxs_planes planes;
 
 	object_get_planes(object, &planes);
+	if (!planes.fourcc && object->description.storage.backend == DXS_BACKEND_GBM)
+		planes.fourcc = stand_in_fourcc(format_find(object->description.shape.format));
 	/* A software driver would take a peer's word for a tiled buffer, and read past its end. */
 	if (!object->is_dmabuf || !planes.fourcc || access->layout.plane_count > 1 ||
 	    plane->row_pitch < plane->row_bytes ||

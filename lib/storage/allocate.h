@@ -5,10 +5,26 @@
 #include "lib/description.h"
 #include "lib/device.h"
 
+#include <drm_fourcc.h>
+
 struct modifier_list {
 	const uint64_t *modifiers;
 	uint32_t count;
 };
+
+static inline bool modifiers_include(struct modifier_list list, uint64_t modifier)
+{
+	for (uint32_t i = 0; i < list.count; i++) {
+		if (list.modifiers[i] == modifier)
+			return true;
+	}
+	return false;
+}
+
+static inline bool modifiers_allow_linear(struct modifier_list list)
+{
+	return !list.count || modifiers_include(list, DRM_FORMAT_MOD_LINEAR);
+}
 
 struct storage_request {
 	const struct shape *shape;

@@ -3,6 +3,7 @@ libdxshare_core_la_SOURCES += \
 	lib/storage/allocate.c lib/storage/allocate.h \
 	lib/storage/backend.c lib/storage/backend.h \
 	lib/storage/dmabuf.c \
+	lib/storage/gbm-image.c lib/storage/gbm-image.h \
 	lib/storage/gem-handles.c lib/storage/gem-handles.h \
 	lib/storage/hand-over.c lib/storage/hand-over.h \
 	lib/storage/layout.c lib/storage/layout.h \

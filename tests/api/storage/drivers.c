@@ -132,6 +132,38 @@ RIG_TEST(a_render_target_is_linear_unless_the_driver_cannot_draw_to_that)
 	ck_assert_uint_eq(resource_info(listed).modifier, DRM_FORMAT_MOD_LINEAR);
 }
 
+RIG_TEST(a_render_target_whose_format_drm_lacks_can_be_drawn_to_too)
+{
+	static const uint32_t formats[] = { DXS_FORMAT_R11G11B10_FLOAT, DXS_FORMAT_A8_UNORM,
+					    DXS_FORMAT_R16_FLOAT,
+					    DXS_FORMAT_R16G16B16A16_TYPELESS };
+	SCOPED(device) struct dxs_device *device = automatic_device();
+
+	for (size_t i = 0; i < ARRAY_SIZE(formats); i++) {
+		SCOPED(resource)
+		struct dxs_resource *target = texture_with(device, formats[i], 100, 50);
+
+		ck_assert_uint_eq(resource_info(target).backend, DXS_BACKEND_GBM);
+		ck_assert_int_eq(resource_info(target).is_linear, !rig_gpu_is("nvidia"));
+		ck_assert_uint_ge(map_of(target, 0, READ).row_pitch,
+				  layout_of(target, 0).planes[0].row_bytes);
+	}
+}
+
+TEST_FULL(a_format_that_drm_lacks_can_have_a_tiled_modifier, NEEDS_NOTHING, on_tiger_lake, 1)
+{
+	SCOPED(device) struct dxs_device *device = automatic_device();
+	SCOPED(resource) struct dxs_resource *texture = NULL;
+	struct dxs_resource_desc desc = test_desc(NT_PLAIN);
+	const uint64_t modifiers[] = { I915_FORMAT_MOD_Y_TILED_GEN12_RC_CCS,
+				       I915_FORMAT_MOD_X_TILED };
+
+	desc.format = DXS_FORMAT_R32_FLOAT;
+	assert_ok(dxs_resource_create_with_modifiers(device, &desc, modifiers, 2, NULL, &texture));
+	ck_assert_uint_eq(resource_info(texture).modifier, I915_FORMAT_MOD_X_TILED);
+	test_fill(texture, 1);
+}
+
 TEST_FULL(a_typeless_texture_avoids_a_compression_plane, NEEDS_NOTHING, on_tiger_lake, 1)
 {
 	static const uint64_t modifiers[] = { I915_FORMAT_MOD_Y_TILED_GEN12_RC_CCS_CC,
@@ -264,11 +296,12 @@ TEST_FULL(an_unmap_after_a_reset_reports_it, NEEDS_NOTHING, on_amd, 1)
 struct inheritance {
 	struct dxs_device *device;
 	struct dxs_resource *linear, *tiled, *mapped;
+	bool mesa_in_use;
 };
 
 static void use_and_destroy(const struct inheritance *from)
 {
-	const bool has_driver = !from->mapped || !has_one_buffer_manager();
+	const bool has_driver = !from->mesa_in_use || !has_one_buffer_manager();
 	const unsigned before = rig()->count_submissions();
 
 	dxs_resource_destroy(from->mapped);
@@ -294,10 +327,14 @@ static void use_and_destroy(const struct inheritance *from)
 	dxs_resource_destroy(from->tiled);
 }
 
-static const bool forks_while_mapped[] = { false, true };
+static const enum {
+	IDLE,
+	MAPPING,
+	USING_MESA
+} parents[] = { IDLE, MAPPING, USING_MESA };
 
 TEST_FULL(a_forked_child_leaves_its_parents_driver_alone, NEEDS_NOTHING, needs_rig,
-	  ARRAY_SIZE(forks_while_mapped))
+	  ARRAY_SIZE(parents))
 {
 	/* Users have the shader cache on, and with it another of Mesa's threads. */
 	unsetenv("MESA_SHADER_CACHE_DISABLE");
@@ -310,15 +347,19 @@ TEST_FULL(a_forked_child_leaves_its_parents_driver_alone, NEEDS_NOTHING, needs_r
 	int status;
 
 	test_fill(tiled, 1);
-	if (forks_while_mapped[_i])
+	if (parents[_i] == MAPPING)
 		map_of(mapped, 0, WRITE);
 	else
 		drop_resource(&mapped);
+	SCOPED(fd) int node = open_node(RIG_NODE);
+	struct gbm_device *gbm = parents[_i] == USING_MESA ? gbm_create_device(node) : NULL;
+
 	fflush(NULL);
 	const pid_t child = fork();
 	if (child == 0) {
-		use_and_destroy(&(struct inheritance){ device, linear, tiled, mapped });
-		if (mapped)
+		use_and_destroy(&(struct inheritance){ device, linear, tiled, mapped,
+						       parents[_i] != IDLE });
+		if (parents[_i] != IDLE)
 			_exit(0);
 		exit(0); /* which runs Mesa's exit handlers */
 	}
@@ -326,6 +367,8 @@ TEST_FULL(a_forked_child_leaves_its_parents_driver_alone, NEEDS_NOTHING, needs_r
 	ck_assert_int_eq(status, 0);
 	test_expect(linear, 2);
 	test_fill(tiled, 1);
+	if (gbm)
+		gbm_device_destroy(gbm);
 }
 
 static void publish(int socket, const void *name)
