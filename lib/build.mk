@@ -42,7 +42,8 @@ dxshareinclude_HEADERS += \
 	include/dxshare/queue.h \
 	include/dxshare/resource.h \
 	include/dxshare/result.h \
-	include/dxshare/swapchain.h
+	include/dxshare/swapchain.h \
+	include/dxshare/version.h
 
 pkgconfig_DATA += lib/dxshare.pc
 dist_doc_DATA += lib/dxshare-global.conf

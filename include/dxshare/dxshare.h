@@ -23,5 +23,6 @@
 #include <dxshare/resource.h>
 #include <dxshare/result.h>
 #include <dxshare/swapchain.h>
+#include <dxshare/version.h>
 
 #endif

@@ -32,7 +32,14 @@ static void expect_one_line(struct log *log, enum dxs_fault fault, dxs_result re
 
 TEST(the_version_is_the_packages, NEEDS_NOTHING)
 {
+	char text[32];
+
 	ck_assert_str_eq(dxs_version(), PACKAGE_VERSION);
+	snprintf(text, sizeof(text), "%d.%d.%d", DXS_VERSION_MAJOR, DXS_VERSION_MINOR,
+		 DXS_VERSION_PATCH);
+	ck_assert_str_eq(text, PACKAGE_VERSION);
+	ck_assert(DXS_VERSION_AT_LEAST(0, 99) && DXS_VERSION_AT_LEAST(1, 1));
+	ck_assert(!DXS_VERSION_AT_LEAST(DXS_VERSION_MAJOR, DXS_VERSION_MINOR + 1));
 }
 
 TEST(results_have_windows_numbers_and_names, NEEDS_NOTHING)
