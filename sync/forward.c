@@ -44,11 +44,9 @@ static void forget(struct job *job)
 	list_init(&forwarder->points);
 }
 
-void forwarder_init(struct forwarder *forwarder, struct page *page, struct timeline timeline)
+void forwarder_init(struct forwarder *forwarder, struct page *page)
 {
-	*forwarder = (struct forwarder){ .job = { .run = run, .forget = forget },
-					 .page = page,
-					 .timeline = timeline };
+	*forwarder = (struct forwarder){ .job = { .run = run, .forget = forget }, .page = page };
 	list_init(&forwarder->points);
 }
 
@@ -61,8 +59,8 @@ void forwarder_finish(struct forwarder *forwarder)
 	job_unlock();
 }
 
-dxs_result forwarder_add(struct forwarder *forwarder, uint64_t value, int syncobj_fd,
-			 uint64_t point)
+dxs_result forwarder_add(struct forwarder *forwarder, struct timeline timeline, uint64_t value,
+			 int syncobj_fd, uint64_t point)
 {
 	struct forward *forward = malloc(sizeof(*forward));
 
@@ -71,6 +69,7 @@ dxs_result forwarder_add(struct forwarder *forwarder, uint64_t value, int syncob
 	forward->target = fence_target(forwarder->page, value);
 
 	job_lock();
+	forwarder->timeline = timeline;
 	dxs_result result =
 		timeline_point_init(&forward->point, forwarder->timeline.drm_fd, syncobj_fd, point);
 	if (result == DXS_OK)

@@ -12,11 +12,11 @@ struct forwarder {
 	struct list points;
 };
 
-/* Borrows the page and the timeline until forwarder_finish(). */
-void forwarder_init(struct forwarder *forwarder, struct page *page, struct timeline timeline);
+/* Borrows the page until forwarder_finish(). */
+void forwarder_init(struct forwarder *forwarder, struct page *page);
 /* Signals the points that are left. */
 void forwarder_finish(struct forwarder *forwarder);
 
-/* The syncobj is borrowed for the call, and is imported through the timeline's DRM file. */
-dxs_result forwarder_add(struct forwarder *forwarder, uint64_t value, int syncobj_fd,
-			 uint64_t point);
+/* Borrows the timeline likewise, and imports the syncobj through the timeline's DRM file. */
+dxs_result forwarder_add(struct forwarder *forwarder, struct timeline timeline, uint64_t value,
+			 int syncobj_fd, uint64_t point);

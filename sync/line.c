@@ -114,19 +114,6 @@ static uint64_t find_first(const struct shared_page *shared, const struct place 
 	return first;
 }
 
-/*
- * When this process first yielded to that waiter. It is kept with the page, so that acquires that
- * do not wait add up, and not in it, because peers may have different clocks.
- */
-static uint64_t yielding_since(struct page *page, uint64_t waiter)
-{
-	if (atomic_load(&page->yielded_to) != waiter) {
-		atomic_store(&page->yielded_at, clock_now());
-		atomic_store(&page->yielded_to, waiter);
-	}
-	return atomic_load(&page->yielded_at);
-}
-
 uint64_t line_yield(struct page *page, struct place *place)
 {
 	for (int removed = 0; removed < LINE_PLACES; removed++) {
@@ -136,7 +123,7 @@ uint64_t line_yield(struct page *page, struct place *place)
 		if (!first)
 			break;
 
-		const uint64_t until = yielding_since(page, first) + LINE_GRACE_NS;
+		const uint64_t until = seen_since(&page->first_in_line, first) + LINE_GRACE_NS;
 		if (!deadline_passed(until) && !page_member_is_dead(page, member_of(first))) {
 			place->yielded_to = first;
 			return until;

@@ -9,7 +9,7 @@
 #pragma once
 
 #include "util/base.h"
-#include "util/helper.h"
+#include "util/clock.h"
 #include "util/list.h"
 
 #define PAGE_BYTES 4096
@@ -89,6 +89,23 @@ struct page_watch {
 	struct list link;
 };
 
+/*
+ * When this process first saw something in the page. It is kept with the page, so that calls that
+ * do not wait add up, and not in it, because peers may have different clocks.
+ */
+struct sighting {
+	_Atomic uint64_t what, when;
+};
+
+static inline uint64_t seen_since(struct sighting *sighting, uint64_t what)
+{
+	if (atomic_load(&sighting->what) != what) {
+		atomic_store(&sighting->when, clock_now());
+		atomic_store(&sighting->what, what);
+	}
+	return atomic_load(&sighting->when);
+}
+
 struct page {
 	struct shared_page *shared; /* NULL until the first page_join() */
 	_Atomic uint32_t id;	    /* 0 until joined, and again in a forked child */
@@ -102,7 +119,10 @@ struct page {
 
 	/* line.c's */
 	_Atomic uint32_t last_stamp;
-	_Atomic uint64_t yielded_to, yielded_at;
+	struct sighting first_in_line;
+
+	/* timeline.c's */
+	struct sighting finished_point;
 
 	struct page_watch watches[WATCHERS];
 };

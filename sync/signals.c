@@ -180,11 +180,15 @@ static bool advance(struct signal_queue *queue, struct signal *signal)
 /* None is posted after one that is not, since a waiter would then deliver it out of order. */
 static void post_signals(struct signal_queue *queue)
 {
+	int work = -1;
+
 	list_for_each(struct signal, signal, &queue->signals, link) {
-		if (!signal->post.point &&
-		    (signal->point.handle ||
-		     !timeline_post(&queue->page, queue->terms.timeline, signal->value, signal->fd,
-				    &signal->post)))
+		if (signal->point.handle)
+			return;
+		/* One with no work of its own repeats the last, so as not to hide its error. */
+		work = signal->fd >= 0 ? signal->fd : work;
+		if (!signal->post.point && !timeline_post(&queue->page, queue->terms.timeline,
+							  signal->value, work, &signal->post))
 			return;
 	}
 }
@@ -299,6 +303,14 @@ dxs_result signals_add_point(struct signal_queue **queue, const struct signal_te
 			     uint64_t value, int syncobj_fd, uint64_t point)
 {
 	return add(queue, terms, value, syncobj_fd, &point);
+}
+
+bool signals_are_made(struct signal_queue **queue)
+{
+	job_lock();
+	const bool made = !*queue || !first_signal(*queue);
+	job_unlock();
+	return made;
 }
 
 void signals_release(struct signal_queue *queue)

@@ -22,5 +22,8 @@ dxs_result signals_add_sync_file(struct signal_queue **queue, const struct signa
 dxs_result signals_add_point(struct signal_queue **queue, const struct signal_terms *terms,
 			     uint64_t value, int syncobj_fd, uint64_t point);
 
+/* True if *queue is NULL, or has made all its signals. */
+bool signals_are_made(struct signal_queue **queue);
+
 /* Accepts NULL. The queue lives on until its signals are made, and borrows nothing any more. */
 void signals_release(struct signal_queue *queue);

@@ -7,42 +7,49 @@
 #include "util/thread.h"
 
 #include <limits.h>
+#include <poll.h>
 #include <stdlib.h>
 #include <sys/epoll.h>
 #include <sys/eventfd.h>
 
-/* An event's data is its descriptor, which cannot dangle as a pointer to a job could, or this. */
-#define INOTIFY_DATA UINT64_MAX
+/* An epoll event's data is a job's address, or this. */
+#define INOTIFY_DATA 0
 
 /* How often a job runs whose descriptor the epoll set had no room for. */
 #define POLL_INTERVAL_MS 5
 
 struct thread {
 	pthread_t id;
-	int epoll, wake;
-	bool stopping;
+	int wake;
 	bool detached; /* nobody will join it, so it frees itself */
 };
 
 static struct thread *current;
+static int epoll = -1; /* open exactly while there is a current thread */
 static atomic_bool has_inotify;
+static atomic_bool in_background; /* the thread may have inherited a low priority */
 static unsigned holds;
 static struct list jobs = LIST_OF_NONE(jobs);
 static _Thread_local unsigned lock_depth;
 
 static void thread_free(struct thread *thread)
 {
-	fd_close(&thread->epoll);
 	fd_close(&thread->wake);
 	free(thread);
+}
+
+static void forget_current(void)
+{
+	current = NULL;
+	fd_close(&epoll);
+	atomic_store(&has_inotify, false);
 }
 
 FORK_SAFE_MUTEX(jobs_lock, RANK_JOBS, forget_thread)
 {
 	if (current)
 		thread_free(current);
-	current = NULL;
-	atomic_store(&has_inotify, false);
+	forget_current();
 	list_for_each(struct job, job, &jobs, link) {
 		job->fd = -1; /* the epoll set is the parent's */
 		job_remove(job);
@@ -82,36 +89,40 @@ static int run_jobs(void)
 	return next > now ? (int)earlier(round_up(next - now, NS_PER_MS) / NS_PER_MS, INT_MAX) : 0;
 }
 
-static void on_event(const struct thread *thread, uint64_t data)
+/* Under the lock, so that an event's job cannot have been freed. */
+static void collect(void)
 {
-	eventfd_t ignored;
+	struct epoll_event events[16];
+	const int count = epoll_wait(epoll, events, ARRAY_SIZE(events), 0);
 
-	if (data == INOTIFY_DATA) {
-		watcher_dispatch(WATCHER_THREAD);
-	} else if ((int)data == thread->wake) {
-		eventfd_read(thread->wake, &ignored);
-	} else {
-		list_for_each(struct job, job, &jobs, link) {
-			if (job->fd == (int)data)
-				atomic_store(&job->due, true);
-		}
+	for (int i = 0; i < count; i++) {
+		struct job *job = events[i].data.ptr;
+
+		if (job)
+			atomic_store(&job->due, true);
+		else
+			watcher_dispatch(WATCHER_THREAD);
 	}
 }
 
 static void *thread_main(void *data)
 {
 	struct thread *thread = data;
-	struct epoll_event events[16];
-	int count = 0;
+	eventfd_t ignored;
 
 	job_lock();
-	while (!thread->stopping) {
-		for (int i = 0; i < count; i++)
-			on_event(thread, events[i].data.u64);
+	while (thread == current) {
+		struct pollfd fds[] = { { thread->wake, POLLIN, 0 }, { epoll, POLLIN, 0 } };
+
+		collect();
 
 		const int timeout = run_jobs();
 		job_unlock();
-		count = epoll_wait(thread->epoll, events, ARRAY_SIZE(events), timeout);
+		/* It fails if RLIMIT_NOFILE is lowered far enough. */
+		if (poll(fds, ARRAY_SIZE(fds), timeout) < 0)
+			poll(NULL, 0, POLL_INTERVAL_MS);
+		if (fds[0].revents)
+			eventfd_read(thread->wake, &ignored);
 		job_lock();
 	}
 	if (thread->detached)
@@ -120,41 +131,62 @@ static void *thread_main(void *data)
 	return NULL;
 }
 
-static bool add_fd(const struct thread *thread, int fd)
+/* Makes a new thread the current one. */
+static dxs_result launch(void)
 {
-	struct epoll_event event = { .events = EPOLLIN, .data.u64 = fd };
+	struct thread *thread = calloc(1, sizeof(*thread));
 
-	return epoll_ctl(thread->epoll, EPOLL_CTL_ADD, fd, &event) == 0;
-}
-
-static dxs_result launch(struct thread *thread)
-{
-	thread->epoll = epoll_create1(EPOLL_CLOEXEC);
-	if (thread->epoll < 0)
-		return fail_errno("epoll_create1");
-	thread->wake = eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK);
-	if (thread->wake < 0)
-		return fail_errno("eventfd");
-	if (!add_fd(thread, thread->wake))
-		return fail_errno("epoll_ctl");
-	return thread_start_service(&thread->id, "dxshare-sync", thread_main, thread);
-}
-
-static dxs_result start(void)
-{
-	if (current)
-		return DXS_OK;
-
-	struct thread *thread = malloc(sizeof(*thread));
 	if (!thread)
 		return fail_memory();
-	*thread = (struct thread){ .epoll = -1, .wake = -1 };
+	thread->wake = eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK);
 
-	const dxs_result result = launch(thread);
-	if (result == DXS_OK)
-		current = thread;
-	else
+	const dxs_result result =
+		thread->wake < 0
+			? fail_errno("eventfd")
+			: thread_start_service(&thread->id, "dxshare-sync", thread_main, thread);
+	if (result != DXS_OK) {
 		thread_free(thread);
+		return result;
+	}
+	current = thread;
+	atomic_store(&in_background, thread_is_in_background());
+	return DXS_OK;
+}
+
+/* For a thread that is no longer the current one. */
+static void dismiss(struct thread *thread, bool will_join)
+{
+	thread->detached = !will_join;
+	eventfd_write(thread->wake, 1);
+	if (thread->detached)
+		pthread_detach(thread->id);
+}
+
+static bool is_calling(const struct thread *thread)
+{
+	return pthread_equal(thread->id, pthread_self());
+}
+
+/* Also replaces a thread that is stuck with its creator's low priority, if ours would not be. */
+static dxs_result start(void)
+{
+	struct thread *before = current;
+
+	if (before) {
+		report_mute();
+		if (atomic_load(&in_background) && !is_calling(before) &&
+		    !thread_is_in_background() && launch() == DXS_OK)
+			dismiss(before, false);
+		report_unmute();
+		return DXS_OK;
+	}
+	epoll = epoll_create1(EPOLL_CLOEXEC);
+	if (epoll < 0)
+		return fail_errno("epoll_create1");
+
+	const dxs_result result = launch();
+	if (result != DXS_OK)
+		fd_close(&epoll);
 	return result;
 }
 
@@ -173,15 +205,10 @@ void sync_drop(void)
 	if (--holds == 0)
 		watchers_close();
 	if (holds == 0 && current) {
-		current->stopping = true;
-		current->detached = pthread_equal(current->id, pthread_self());
-		eventfd_write(current->wake, 1);
-		if (current->detached)
-			pthread_detach(current->id);
-		else
-			joinable = current;
-		current = NULL;
-		atomic_store(&has_inotify, false);
+		/* A job's drop comes under the lock, which the thread needs in order to end. */
+		joinable = lock_depth > 1 ? NULL : current;
+		dismiss(current, joinable);
+		forget_current();
 	}
 	job_unlock();
 	if (joinable) {
@@ -193,15 +220,14 @@ void sync_drop(void)
 /* True if the thread is running, and reads its inotify instance. */
 static bool attach_inotify(void)
 {
-	if (atomic_load(&has_inotify))
+	if (atomic_load(&has_inotify) && !atomic_load(&in_background))
 		return true;
 
 	NOT_CANCELLABLE;
 	job_lock();
 	report_mute();
-	if (!atomic_load(&has_inotify) && start() == DXS_OK)
-		atomic_store(&has_inotify,
-			     watcher_attach(WATCHER_THREAD, current->epoll, INOTIFY_DATA));
+	if (start() == DXS_OK && !atomic_load(&has_inotify))
+		atomic_store(&has_inotify, watcher_attach(WATCHER_THREAD, epoll, INOTIFY_DATA));
 	report_unmute();
 	job_unlock();
 	return atomic_load(&has_inotify);
@@ -220,9 +246,9 @@ static void on_page_change(struct page_listener *listener)
 
 dxs_result job_add(struct job *job)
 {
+	TRY(start());
 	if (job->added)
 		return DXS_OK;
-	TRY(start());
 	job->added = true;
 	job->fd = -1;
 	job->run_at = NEVER;
@@ -243,11 +269,13 @@ void job_remove(struct job *job)
 
 void job_watch_fd(struct job *job, int fd)
 {
+	struct epoll_event event = { .events = EPOLLIN, .data.ptr = job };
+
 	if (job->fd == fd)
 		return;
 	if (job->fd >= 0)
-		epoll_ctl(current->epoll, EPOLL_CTL_DEL, job->fd, NULL);
-	job->fd = fd >= 0 && add_fd(current, fd) ? fd : -1;
+		epoll_ctl(epoll, EPOLL_CTL_DEL, job->fd, NULL);
+	job->fd = fd >= 0 && epoll_ctl(epoll, EPOLL_CTL_ADD, fd, &event) == 0 ? fd : -1;
 	if (job->fd != fd)
 		job_run_by(job, deadline_in(POLL_INTERVAL_MS));
 }
@@ -263,6 +291,6 @@ void job_run_by(struct job *job, uint64_t time)
 	if (time >= job->run_at)
 		return;
 	job->run_at = time;
-	if (!pthread_equal(current->id, pthread_self()))
+	if (!is_calling(current))
 		eventfd_write(current->wake, 1);
 }

@@ -4,7 +4,6 @@
 #include "sync/fence.h"
 #include "util/clock.h"
 #include "util/fd.h"
-#include "util/process.h"
 #include "util/report.h"
 
 #define POSTS 32
@@ -14,6 +13,9 @@
 
 /* A signaller that runs is heard at once. This bounds only the delay that a stopped one causes. */
 #define DELIVERY_INTERVAL_MS 10
+
+/* The signaller gets this long to act first, because only it is sure to see that work failed. */
+#define SIGNALLER_GRACE_NS (20 * NS_PER_MS)
 
 /* After this long, a process that took a post is presumed to have died or stopped with it. */
 #define TAKER_TIMEOUT_MS 1000
@@ -128,17 +130,16 @@ static struct shared_post *find_lowest(const struct page *page, uint64_t *lowest
 	return found;
 }
 
-bool timeline_has_posts(const struct page *page, struct timeline timeline)
+bool timeline_has_posts(const struct page *page)
 {
 	uint64_t lowest = 0;
 
-	return is_usable(timeline) && find_lowest(page, &lowest);
+	return find_lowest(page, &lowest);
 }
 
 /* What cannot be looked at counts as pending, and is left to the signaller. */
 static enum sync_status status_of(struct timeline timeline, uint64_t value)
 {
-	NOT_CANCELLABLE;
 	AUTO_CLOSE int sync_file = -1;
 	enum sync_status status;
 	struct timeline_point point;
@@ -151,6 +152,15 @@ static enum sync_status status_of(struct timeline timeline, uint64_t value)
 	timeline_point_finish(&point);
 	report_unmute();
 	return status;
+}
+
+/*
+ * The kernel forgets a finished point's error once there is a later point. But a GPU reset fails
+ * the later work too, and any failure loses the fence.
+ */
+static bool newest_has_failed(const struct page *page, struct timeline timeline)
+{
+	return status_of(timeline, atomic_load(&fence_page(page)->last_point)) == SYNC_FAILED;
 }
 
 uint64_t timeline_deliver(struct page *page, struct timeline timeline)
@@ -166,11 +176,17 @@ uint64_t timeline_deliver(struct page *page, struct timeline timeline)
 			break;
 
 		const enum sync_status status = status_of(timeline, point);
-		const bool dead = page_member_is_dead(page, atomic_load(&post->signaller));
-		const uint64_t value = atomic_load(&post->value);
-		if (status == SYNC_PENDING || !change_point(post, point, point | TAKEN))
+		if (status == SYNC_PENDING ||
+		    (!delivered && !deadline_passed(seen_since(&page->finished_point, point) +
+						    SIGNALLER_GRACE_NS)))
 			break;
-		if (status == SYNC_FAILED || dead)
+
+		const bool lost = status == SYNC_FAILED || newest_has_failed(page, timeline) ||
+				  page_member_is_dead(page, atomic_load(&post->signaller));
+		const uint64_t value = atomic_load(&post->value);
+		if (!change_point(post, point, point | TAKEN))
+			break;
+		if (lost)
 			fence_lose(page);
 		else
 			fence_set(page, value);

@@ -34,4 +34,4 @@ bool timeline_signal(struct page *page, struct post *post, uint64_t value);
 /* For a waiter: makes the posted signals that are due. Gives the time to call again, or NEVER. */
 uint64_t timeline_deliver(struct page *page, struct timeline timeline);
 /* False if timeline_deliver() has nothing to look at. Only reads the page. */
-bool timeline_has_posts(const struct page *page, struct timeline timeline);
+bool timeline_has_posts(const struct page *page);

@@ -23,10 +23,11 @@
 
 static struct instance {
 	int fd;
+	int keeper; /* from fd_close_last_at_exit() */
 	struct list watches;
 } instances[WATCHERS] = {
-	{ -1, LIST_OF_NONE(instances[0].watches) },
-	{ -1, LIST_OF_NONE(instances[1].watches) },
+	{ -1, -1, LIST_OF_NONE(instances[0].watches) },
+	{ -1, -1, LIST_OF_NONE(instances[1].watches) },
 };
 
 /* The instances are the parent's, and a child that read one would take the parent's events. */
@@ -124,8 +125,10 @@ bool watcher_attach(enum watcher watcher, int epoll, uint64_t data)
 	struct epoll_event event = { .events = EPOLLIN, .data.u64 = data };
 
 	watch_lock();
-	if (instance->fd < 0)
+	if (instance->fd < 0) {
 		instance->fd = inotify_init1(IN_CLOEXEC | IN_NONBLOCK);
+		instance->keeper = instance->fd < 0 ? -1 : fd_close_last_at_exit(instance->fd);
+	}
 	const bool attached =
 		instance->fd >= 0 && epoll_ctl(epoll, EPOLL_CTL_ADD, instance->fd, &event) == 0;
 	watch_unlock();
@@ -144,6 +147,7 @@ void watchers_close(void)
 		list_for_each(struct page_watch, watch, &instances[watcher].watches, link)
 			forget(watch);
 		fd_close(&instances[watcher].fd);
+		fd_close(&instances[watcher].keeper);
 	}
 	watch_unlock();
 }

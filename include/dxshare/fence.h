@@ -15,7 +15,7 @@ struct dxs_fence;
 #define DXS_FENCE_SHARED_CROSS_ADAPTER 0x4U
 #define DXS_FENCE_NON_MONITORED 0x8U
 
-/* What a fence reads once a signal promised to it failed on the GPU, or its promiser died. */
+/* What a fence reads for good once a queued signal's GPU work has failed, or its process died. */
 #define DXS_FENCE_LOST UINT64_MAX
 
 struct dxs_fence_info {

@@ -11,11 +11,6 @@
 /* D3D11_FENCE_FLAG_NONE is 0 in some headers and 1 in others. */
 #define KNOWN_FLAGS (1U | SHARING_FLAGS | DXS_FENCE_NON_MONITORED)
 
-static struct timeline timeline_of(const struct dxs_fence *fence)
-{
-	return (struct timeline){ fence->device->gpu.node.fd, -1 };
-}
-
 dxs_result fence_open(struct dxs_device *device, struct object *object, uint32_t rights,
 		      uid_t owner, struct dxs_fence **out)
 {
@@ -39,7 +34,7 @@ dxs_result fence_open(struct dxs_device *device, struct object *object, uint32_t
 		.shareable = true,
 		.refs = 1,
 	};
-	forwarder_init(&fence->forwarder, fence->page, timeline_of(fence));
+	forwarder_init(&fence->forwarder, fence->page);
 	*out = fence;
 	return DXS_OK;
 }
@@ -57,6 +52,8 @@ dxs_result dxs_fence_create(struct dxs_device *device, uint64_t value, uint32_t 
 		return fail(DXS_E_INVALIDARG, "the fence flags %#x are unknown", flags);
 
 	TRY(object_create(DXS_OBJECT_FENCE, &object));
+	if (flags & SHARING_FLAGS)
+		object->timeline = timeline_create(device_syncobj_fd(device));
 	dxs_result result = page_create_file(&object->page.fd);
 	if (result == DXS_OK)
 		result = fence_open(device, object, DXS_ACCESS_READ_WRITE, object->creator, fence);
@@ -98,13 +95,31 @@ dxs_result dxs_fence_get_info(struct dxs_fence *fence, struct dxs_fence_info *in
 	return SIZED_WRITE(dxs_fence_info, info, &ours);
 }
 
+/* This may open a DRM node and so wake a GPU: it is only for when GPU work is involved. */
+static struct timeline timeline_of(const struct dxs_fence *fence)
+{
+	return (struct timeline){ device_syncobj_fd(fence->device), fence->object->timeline };
+}
+
+static bool has_posts(const struct dxs_fence *fence)
+{
+	return fence->object->timeline >= 0 && timeline_has_posts(fence->page);
+}
+
+static uint64_t deliver(const struct dxs_fence *fence)
+{
+	NOT_CANCELLABLE;
+	return timeline_deliver(fence->page, timeline_of(fence));
+}
+
 uint64_t dxs_fence_get_value(struct dxs_fence *fence)
 {
 	if (!fence)
 		return 0;
 	if (fence_has_signallers(fence->page)) {
 		fence_notice_deaths(fence->page);
-		timeline_deliver(fence->page, timeline_of(fence));
+		if (has_posts(fence))
+			deliver(fence);
 	}
 	return fence_value(fence->page);
 }
@@ -136,6 +151,8 @@ dxs_result dxs_fence_signal_after(struct dxs_fence *fence, uint64_t value, int s
 	NOT_CANCELLABLE;
 	enum sync_status status;
 
+	if (fence && sync_file == -1 && signals_are_made(&fence->signals))
+		return dxs_fence_signal(fence, value);
 	if (sync_file != -1)
 		TRY(sync_file_status(sync_file, &status));
 	TRY(fence_check_writable(fence));
@@ -159,12 +176,12 @@ dxs_result dxs_fence_forward_to_syncobj(struct dxs_fence *fence, uint64_t value,
 {
 	NOT_CANCELLABLE;
 	REQUIRE(fence);
-	return forwarder_add(&fence->forwarder, value, syncobj_fd, point);
+	return forwarder_add(&fence->forwarder, timeline_of(fence), value, syncobj_fd, point);
 }
 
 void fence_wait_init(struct fence_wait *wait, struct dxs_fence *fence, uint64_t target)
 {
-	*wait = (struct fence_wait){ fence, fence_target(fence->page, target), NEVER };
+	*wait = (struct fence_wait){ fence, fence_target(fence->page, target), .retry_at = NEVER };
 	ref_get(&fence->refs);
 }
 
@@ -179,7 +196,8 @@ dxs_result fence_wait_attempt(struct fence_wait *wait, bool last)
 		return DXS_OK;
 	if (last)
 		page_notice_deaths(wait->fence->page);
-	wait->retry_at = timeline_deliver(wait->fence->page, timeline_of(wait->fence));
+	wait->saw_posts = has_posts(wait->fence);
+	wait->retry_at = wait->saw_posts ? deliver(wait->fence) : NEVER;
 	if (has_reached(wait))
 		return DXS_OK;
 	if (atomic_load(&wait->fence->destroyed)) {
@@ -198,7 +216,7 @@ static bool is_worth_attempting(void *data)
 	const struct dxs_fence *fence = wait->fence;
 
 	return has_reached(wait) || atomic_load(&fence->destroyed) ||
-	       (wait->retry_at == NEVER && timeline_has_posts(fence->page, timeline_of(fence)));
+	       (!wait->saw_posts && has_posts(fence));
 }
 
 dxs_result dxs_fence_wait(struct dxs_fence *fence, uint64_t value, uint32_t timeout_ms)

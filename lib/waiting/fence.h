@@ -24,6 +24,7 @@ struct dxs_fence {
 struct fence_wait {
 	struct dxs_fence *fence;
 	struct fence_target target;
+	bool saw_posts;	   /* at the latest attempt */
 	uint64_t retry_at; /* after PENDING, the time to attempt again even if nothing happens */
 };
 

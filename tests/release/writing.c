@@ -164,15 +164,20 @@ IMAGE_TEST(writes_a_mutex_page, 1)
 	assert_ok(dxs_queue_acquire(queue, resource, KEY, 0, DXS_INFINITE, NULL, NULL));
 	assert_result(dxs_queue_next(queue, &event), DXS_FALSE);
 	image_put(&page, 24, KEY_CLASS_BYTES); /* pollers */
+	/* The line lies in bytes that release 1.0 does not read on a mutex's page. */
+	image_put(&page, 40, "01 00 00 00  00 00 00 00  01"); /* place 0 is taken; ticket 1 */
+	image_put(&page, 256, "02 00 00 00  01 00 00 00 " KEY_BYTES " 01"); /* stamp, member */
 	assert_image(wire_read(fd, IMAGE_MAX), page);
 	dxs_queue_destroy(queue);
+	image_put(&page, 40, "00");
+	image_put(&page, 256, "00 00 00 00  00 00 00 00");
 
 	/* As if a peer slept on the key. */
 	assert_ok(dxs_mutex_acquire(resource, 5, 0));
 	ck_assert_int_eq(pwrite(fd, &(uint32_t){ KEY_CLASS }, 4, 20), 4);
 	assert_ok(dxs_mutex_release(resource, KEY));
 	image_put(&page, 0, "00 00 00 00  04 00 00 00 " KEY_BYTES);
-	image_put(&page, 16, "01 00 00 00  00 00 00 00  00 00 00 00"); /* rung, and no waiters */
+	image_put(&page, 16, "01 00 00 00  00 00 00 00  00 00 00 00"); /* woken, and no waiters */
 	assert_image(wire_read(fd, IMAGE_MAX), page);
 
 	assert_ok(dxs_mutex_acquire(resource, KEY, 0));

@@ -108,69 +108,14 @@ TEST(a_read_only_fence_cannot_be_signalled_or_passed_on, NEEDS_NOTHING)
 	ck_assert_uint_eq(info.access, READ_WRITE);
 }
 
-TEST(queued_signals_happen_in_order, NEEDS_VGEM)
-{
-	actors_start(B);
-	act(A, CREATE_FENCE, 0);
-	act(A, SHARE_FENCE, .name = "done");
-	act(B, OPEN_FENCE_NAME, .name = "done");
-	struct vgem_fence first = vgem_fence_create(), second = vgem_fence_create(),
-			  third = vgem_fence_create();
-
-	assert_ok(dxs_fence_signal_after(self.fence, 1, first.sync_file));
-	assert_ok(dxs_fence_signal_after(self.fence, 2, second.sync_file));
-	assert_ok(dxs_fence_signal_after(self.fence, 3, third.sync_file));
-	assert_ok(dxs_fence_signal_after(self.fence, 4, -1));
-	vgem_fence_signal(&second);
-	act(B, WAIT, 1, .timeout_ms = MOMENT_MS, .gives = DXS_WAIT_TIMEOUT);
-
-	act(B, WAIT, 2, .timeout_ms = DXS_INFINITE, .blocks = 1);
-	vgem_fence_signal(&first);
-	act(B, FINISH);
-	act(B, FENCE_READS, 2);
-	vgem_fence_signal(&third);
-	act(B, WAIT, 4, .timeout_ms = DXS_INFINITE);
-}
-
-TEST(a_queued_signal_outlives_its_object_and_then_leaves_nothing, NEEDS_VGEM)
-{
-	actors_start(B);
-	act(B, CREATE_FENCE, 0);
-	act(B, SHARE_FENCE, .name = "done");
-	const int descriptors = count_descriptors();
-	act(A, OPEN_FENCE_NAME, .name = "done");
-	struct vgem_fence work = vgem_fence_create();
-
-	assert_ok(dxs_fence_signal_after(self.fence, 1, work.sync_file));
-	act(A, DESTROY_FENCE);
-	act(A, DESTROY_DEVICE);
-	act(B, FENCE_READS, 0);
-	vgem_fence_signal(&work);
-	act(B, WAIT, 1, .timeout_ms = DXS_INFINITE);
-	act(B, FENCE_READS, 1);
-	expect_descriptors(descriptors);
-}
-
-static void promise_a_signal(int socket, const void *data)
-{
-	assert_ok(dxs_fence_signal_after((void *)data, 1, vgem_fence_create().sync_file));
-	tell(socket, 0);
-	hear(socket);
-}
-
-TEST(the_death_of_a_promiser_loses_the_fence, NEEDS_VGEM)
+TEST(a_program_may_signal_the_highest_value_and_then_lower_it, NEEDS_NOTHING)
 {
 	SCOPED(device) struct dxs_device *device = test_device(0);
 	SCOPED(fence) struct dxs_fence *fence = make_fence(device, 0);
-	const struct peer promiser = peer_start(promise_a_signal, fence);
-	struct waiter waiter;
 
-	hear(promiser.socket);
-	start_fence_wait(&waiter, fence, 2);
-	ck_assert_uint_eq(dxs_fence_get_value(fence), 0);
-	peer_kill(promiser);
-	assert_ok(finish_wait(&waiter));
-	ck_assert_uint_eq(dxs_fence_get_value(fence), DXS_FENCE_LOST);
+	assert_ok(dxs_fence_signal(fence, UINT64_MAX));
+	assert_ok(dxs_fence_signal(fence, 1));
+	ck_assert_uint_eq(dxs_fence_get_value(fence), 1);
 }
 
 TEST(the_death_of_a_signaller_that_owes_nothing_loses_nothing, NEEDS_NOTHING)

@@ -1,6 +1,7 @@
 /* SPDX-License-Identifier: MIT */
 /* The keyed mutex and the CPU's maps against real dma-fences, which vgem holds unsignalled. */
 #include "tests/api/common.h"
+#include "tests/api/waiting/failing-work.h"
 
 #include <linux/dma-buf.h>
 #include <poll.h>
@@ -209,9 +210,10 @@ TEST(waits_behind_a_fence_leave_no_descriptor, NEEDS_FENCES)
 	SCOPED(queue) struct dxs_queue *queue = make_queue();
 	dxs_request request;
 
-	/* The first request starts the helper thread, which has descriptors of its own. */
-	assert_ok(dxs_queue_acquire(queue, texture, 1, 0, 0, NULL, NULL));
-	assert_result(test_next_event(queue).result, DXS_WAIT_TIMEOUT);
+	/* The first request that has to wait opens the inotify instance. */
+	assert_ok(dxs_queue_acquire(queue, texture, 1, 0, DXS_INFINITE, NULL, &request));
+	expect_no_event(queue);
+	assert_ok(dxs_queue_cancel(queue, request));
 	const int descriptors = count_descriptors();
 	struct vgem_fence work = release_unfinished(texture);
 
@@ -223,4 +225,33 @@ TEST(waits_behind_a_fence_leave_no_descriptor, NEEDS_FENCES)
 	vgem_fence_signal(&work);
 	assert_ok(dxs_mutex_acquire(texture, 1, 0));
 	ck_assert_int_eq(count_descriptors(), descriptors);
+}
+
+static void count_gpu_errors(void *count, enum dxs_fault fault, dxs_result result,
+			     const char *message)
+{
+	*(int *)count += fault == DXS_FAULT_SYSTEM && result == DXS_ERROR_DEVICE_REMOVED &&
+			 strstr(message, "GPU work");
+}
+
+TEST_FULL(work_that_fails_is_logged_and_the_mutex_goes_on, NEEDS_DMABUF, with_failing_work, 1)
+{
+	struct failing_work work = failing_work_start();
+	SCOPED(device) struct dxs_device *device = test_device(0);
+	SCOPED(resource) struct dxs_resource *texture = test_texture(device, NT_MUTEX);
+	SCOPED(queue) struct dxs_queue *queue = make_queue();
+	int errors = 0;
+
+	dxs_set_log_handler(count_gpu_errors, &errors);
+	assert_ok(dxs_mutex_acquire(texture, 0, 0));
+	assert_ok(dxs_mutex_release_fenced(texture, 1, work.sync_file));
+	assert_ok(dxs_queue_acquire(queue, texture, 1, 0, DXS_INFINITE, NULL, NULL));
+	expect_no_event(queue);
+	failing_work_fail(&work);
+	assert_ok(test_next_event(queue).result);
+	ck_assert_int_eq(errors, 1);
+
+	assert_ok(dxs_mutex_release_fenced(texture, 0, work.sync_file));
+	assert_ok(dxs_mutex_acquire(texture, 0, 0));
+	dxs_set_log_handler(NULL, NULL);
 }

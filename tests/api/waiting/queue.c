@@ -130,6 +130,26 @@ TEST(each_timeout_comes_in_its_own_time, NEEDS_NOTHING)
 	assert_ok(dxs_queue_cancel(queue, never));
 }
 
+TEST(near_timeouts_all_come_among_distant_ones, NEEDS_NOTHING)
+{
+	SCOPED(device) struct dxs_device *device = test_device(0);
+	SCOPED(resource) struct dxs_resource *texture = test_texture(device, NT_MUTEX);
+	SCOPED(queue) struct dxs_queue *queue = make_queue();
+	dxs_request distant[100];
+	int due = 0;
+
+	for (uint32_t i = 0; i < ARRAY_SIZE(distant); i++, due++) {
+		distant[i] = queue_acquire(queue, texture, 1, 10 * PATIENCE_MS + i * 37 % 100);
+		queue_acquire(queue, texture, 1, MOMENT_MS + i * 61 % 100);
+	}
+	/* A timer that sank below a distant one would never come. */
+	for (size_t i = 0; due; due--, i = (i + 7) % ARRAY_SIZE(distant)) {
+		assert_result(test_next_event(queue).result, DXS_WAIT_TIMEOUT);
+		assert_ok(dxs_queue_cancel(queue, distant[i]));
+	}
+	expect_no_event(queue);
+}
+
 TEST(a_fence_wait_arrives_as_an_event, NEEDS_NOTHING)
 {
 	actors_start(B);
