@@ -12,6 +12,8 @@ static void hold(int socket, const void *data)
 
 	(void)data;
 	test_share(texture, "held");
+	/* A real holder has waited too, and so has an inotify instance for the kernel to close. */
+	assert_result(dxs_mutex_acquire(texture, 1, 1), DXS_WAIT_TIMEOUT);
 	assert_ok(dxs_mutex_acquire(texture, 0, 0));
 	tell(socket, 0);
 	pause();

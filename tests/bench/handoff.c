@@ -160,7 +160,7 @@ static void follow_frames(int socket, const void *data)
 		relay->await(1);
 		pacing->latencies[frame] = (double)(now_ns() - pacing->released_at);
 		relay->pass(0);
-		/* The first wait also starts the helper thread, once in a process's life. */
+		/* The first wait also starts the sync thread, once in a process's life. */
 		if (frame == 0)
 			start = cpu_ns();
 	}
@@ -208,4 +208,15 @@ TEST_FULL(paced, NEEDS_NOTHING, needs_two_cpus, 1)
 	pacing = shared_memory(sizeof(*pacing));
 	COMPARE("A frame every 4 ms: wake-up latency", 9, latency);
 	COMPARE("A frame every 4 ms: the waiter's CPU time", 9, cpu_time);
+}
+
+TEST_FULL(event_loop, NEEDS_NOTHING, needs_two_cpus, 1)
+{
+	const struct contender contenders[] = {
+		{ "libdxshare", run_latency, RACE(relay_queue, 2, 2, 0), 0 },
+		{ "eventfd and poll", run_latency, RACE(relay_eventfd, 2, 2, 0), 1.3 },
+	};
+
+	pacing = shared_memory(sizeof(*pacing));
+	COMPARE("A frame every 4 ms to an event loop: wake-up latency", 9, contenders);
 }

@@ -209,7 +209,7 @@ TEST(open_by_name, NEEDS_NOTHING)
 	const struct work bare = { .once = connect_and_map };
 	const struct contender contenders[] = {
 		{ "libdxshare", repeat, &ours, 0 },
-		{ "connect, SCM_RIGHTS and mmap", repeat, &bare, 2 },
+		{ "connect, SCM_RIGHTS and mmap", repeat, &bare, 0 },
 	};
 
 	COMPARE("Open by name", 21, contenders);

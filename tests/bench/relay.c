@@ -4,8 +4,10 @@
 
 #include <X11/xshmfence.h>
 #include <linux/futex.h>
+#include <poll.h>
 #include <pthread.h>
 #include <stdatomic.h>
+#include <sys/eventfd.h>
 #include <sys/mman.h>
 #include <sys/syscall.h>
 #include <unistd.h>
@@ -71,6 +73,68 @@ const struct relay relay_keyed_mutex = { publish_small, withdraw, open_texture, 
 					 keyed_pass };
 const struct relay relay_keyed_mutex_4k = { publish_4k, withdraw, open_texture, keyed_await,
 					    keyed_pass };
+
+static struct dxs_queue *queue;
+
+static void await_readable(int fd)
+{
+	must(poll(&(struct pollfd){ fd, POLLIN, 0 }, 1, -1) == 1);
+}
+
+static void queue_join(void)
+{
+	open_texture();
+	assert_ok(dxs_queue_create(&queue));
+}
+
+static void queue_finish(void)
+{
+	dxs_queue_destroy(queue);
+	withdraw();
+}
+
+static void queue_await(uint32_t self)
+{
+	struct dxs_event event = { .struct_size = sizeof(event) };
+
+	must(dxs_queue_acquire(queue, opened, self, 0, DXS_INFINITE, NULL, NULL) == DXS_OK);
+	while (dxs_queue_next(queue, &event) != DXS_OK)
+		await_readable(dxs_queue_get_fd(queue));
+	must(event.result == DXS_OK);
+}
+
+const struct relay relay_queue = { publish_small, queue_finish, queue_join, queue_await,
+				   keyed_pass };
+
+static int eventfds[2];
+
+static void eventfds_prepare(void)
+{
+	for (size_t i = 0; i < ARRAY_SIZE(eventfds); i++)
+		must((eventfds[i] = eventfd(i == 0, EFD_CLOEXEC | EFD_NONBLOCK)) >= 0);
+}
+
+static void eventfds_finish(void)
+{
+	for (size_t i = 0; i < ARRAY_SIZE(eventfds); i++)
+		close(eventfds[i]);
+}
+
+static void eventfd_await(uint32_t self)
+{
+	eventfd_t count;
+
+	await_readable(eventfds[self]);
+	must(eventfd_read(eventfds[self], &count) == 0);
+}
+
+static void eventfd_pass(uint32_t next)
+{
+	must(eventfd_write(eventfds[next], 1) == 0);
+}
+
+const struct relay relay_eventfd = { eventfds_prepare, eventfds_finish, NULL, eventfd_await,
+				     eventfd_pass };
 
 static struct baton {
 	_Alignas(64) _Atomic uint32_t turn;

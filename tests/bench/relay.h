@@ -18,7 +18,9 @@ struct relay {
 
 extern const struct relay relay_keyed_mutex; /* 64x64 */
 extern const struct relay relay_keyed_mutex_4k;
-extern const struct relay relay_futex; /* one for each runner */
+extern const struct relay relay_queue;	 /* the keyed mutex, awaited in an event loop */
+extern const struct relay relay_eventfd; /* one for each of two runners, awaited with poll() */
+extern const struct relay relay_futex;	 /* one for each runner */
 extern const struct relay relay_spin;
 extern const struct relay relay_xshmfence;
 extern const struct relay relay_pthread;
