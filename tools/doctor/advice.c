@@ -31,6 +31,9 @@ bool advice_took_long(const struct answer *answer)
 
 static const char *remedy_for_absence(const struct worker *worker)
 {
+	if (!apis[worker->api]->start)
+		return "install the API's development files, and configure and build libdxshare "
+		       "again";
 	if (worker->api == API_VULKAN)
 		return "install libdxshare-vulkan, the Vulkan loader and the GPU's Vulkan driver";
 	if (*worker->setup.gpu->path)
@@ -100,7 +103,8 @@ void advice_on_failure(struct verdict *verdict, const struct worker *worker, enu
 		verdict->remedy = remedy_for_absence(worker);
 	} else if (step == STEP_START_API && refused) {
 		verdict->status = STATUS_UNSUPPORTED;
-		verdict->remedy = "use another API on this GPU, or a newer driver that can import dma-bufs";
+		verdict->remedy =
+			"use another API on this GPU, or a newer driver that can import dma-bufs";
 	} else if (refused && step != STEP_OPEN_DEVICE && remedy_for_refusal(circumstances)) {
 		verdict->status = STATUS_UNSUPPORTED;
 		verdict->remedy = remedy_for_refusal(circumstances);

@@ -13,6 +13,8 @@ const struct api api_egl = { 0 };
 const struct api api_vulkan = { 0 };
 #endif
 
+const struct api *const apis[API_COUNT] = { &api_cpu, &api_egl, &api_vulkan };
+
 dxs_result api_load(const char *library, const char *const *names, void *functions)
 {
 	void *handle = dlopen(library, RTLD_NOW);

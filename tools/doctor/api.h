@@ -51,6 +51,7 @@ struct api {
 
 /* Each has no functions if its library was not built. */
 extern const struct api api_cpu, api_egl, api_vulkan;
+extern const struct api *const apis[API_COUNT];
 
 /* Fills a structure of function pointers, in order, from names that end with NULL. */
 dxs_result api_load(const char *library, const char *const *names, void *functions);

@@ -154,7 +154,6 @@ static dxs_result obey(struct end *end, const struct order *order, struct answer
 
 void worker_serve(const struct worker *worker, int socket)
 {
-	static const struct api *const apis[] = { &api_cpu, &api_egl, &api_vulkan };
 	static struct end end;
 	struct order order;
 
