@@ -184,8 +184,7 @@ static void warn_of_surprises(const struct texels *texels, const char *path)
 	    (space < DXS_COLOR_SPACE_YCBCR_STUDIO_G22_LEFT_P601 ||
 	     space > DXS_COLOR_SPACE_YCBCR_FULL_G22_LEFT_P709))
 		cli_warn("warning: DXGI colour space %u was not converted to sRGB, so the picture "
-			 "may "
-			 "look dull",
+			 "may look dull",
 			 space);
 }
 

@@ -211,10 +211,8 @@ int command_list(int argc, char **argv)
 	}
 	if (survey.unasked)
 		cli_warn("the listing is incomplete: so many publishers were silent that there was "
-			 "no "
-			 "time to ask about %zu of the %zu names; let the stopped programs "
-			 "continue, "
-			 "or use --names",
+			 "no time to ask about %zu of the %zu names; let the stopped programs "
+			 "continue, or use --names",
 			 survey.unasked, survey.count);
 	survey_finish(&survey);
 	dxs_device_destroy(device);

@@ -46,8 +46,7 @@ static const char *remedy_for_refusal(struct circumstances circumstances)
 {
 	if (circumstances.memfd)
 		return "a GPU needs a dma-buf: unset DXSHARE_BACKEND, and see 'dxshare info' for "
-		       "why "
-		       "no other back end was chosen";
+		       "why no other back end was chosen";
 	if (circumstances.software)
 		return "one end is a software renderer: install the GPU's own driver for it, or "
 		       "use a path that works";
@@ -68,8 +67,7 @@ static const char *remedy_for_failure(enum step step, const struct answer *answe
 		return "update the GPU's driver; if it still crashes, " REPORT;
 	if (advice_took_long(answer))
 		return "on a slow or busy machine, give a longer --timeout; otherwise look in "
-		       "dmesg "
-		       "for a GPU hang, and " REPORT;
+		       "dmesg for a GPU hang, and " REPORT;
 	if (answer->result == DXS_ERROR_DEVICE_REMOVED)
 		return "look in dmesg for a GPU reset or a refused submission, and " REPORT;
 	if (step == STEP_OPEN_DEVICE && answer->result == DXS_E_ACCESSDENIED)

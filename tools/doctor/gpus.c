@@ -32,7 +32,8 @@ static size_t find_nodes(const char *path, const char *prefix, struct gpu *gpus,
 	if (!folder)
 		return 0;
 	for (const struct dirent *entry; count < room && (entry = readdir(folder));) {
-		if (!strncmp(entry->d_name, prefix, strlen(prefix)) && !is_listed(entry->d_name, gpus, count))
+		if (!strncmp(entry->d_name, prefix, strlen(prefix)) &&
+		    !is_listed(entry->d_name, gpus, count))
 			snprintf(gpus[count++].path, sizeof(gpus->path), FOLDER "/%s",
 				 entry->d_name);
 	}
