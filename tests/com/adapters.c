@@ -4,6 +4,7 @@
 #include "tests/support/actor.h"
 
 #include <glob.h>
+#include <stdlib.h>
 #include <unistd.h>
 #include <wchar.h>
 
@@ -77,6 +78,8 @@ static size_t count_render_nodes(void)
 /* Each adapter makes a device, whose resources are then said to be on that adapter. */
 TEST(adapters_are_told_apart, NEEDS_NOTHING)
 {
+	/* The back end under test does not work on every GPU. */
+	unsetenv("DXSHARE_BACKEND");
 	IDXGIFactory4 *factory = make_factory();
 	DXGI_ADAPTER_DESC1 descs[32];
 	IDXGIAdapter1 *adapter, *again;
@@ -135,6 +138,40 @@ TEST(adapters_are_told_apart, NEEDS_NOTHING)
 		     E_INVALIDARG, "IDXGIAdapter");
 	assert_error(dxs_com_create_factory(NULL, &IID_ID3D11Device, NULL), E_NOINTERFACE,
 		     "ID3D11Device");
+	port_release(factory);
+}
+
+/* The factory lists render nodes, and the VM has two GPUs. */
+TEST(a_primary_node_has_the_luid_of_its_gpu, NEEDS_VM)
+{
+	static const char *const paths[] = { "/dev/dri/card0", "/dev/dri/card1" };
+	IDXGIFactory4 *factory = make_factory();
+	uint64_t luids[2];
+
+	for (size_t i = 0; i < ARRAY_SIZE(paths); i++) {
+		const struct dxs_device_options options = {
+			.struct_size = sizeof(options),
+			.backend = DXS_BACKEND_DUMB,
+			.path = paths[i],
+		};
+		IUnknown *device, *adapter;
+		LUID luid;
+
+		assert_ok(dxs_com_create_device_with_options(&options, &IID_IUnknown,
+							     (void **)&device));
+		luids[i] = luid_of_device(device);
+
+		ID3D11Texture2D *texture = port_create(device, port_desc(NT_PLAIN));
+		HANDLE handle = port_share(texture, NULL);
+		assert_ok(CALL(factory, GetSharedResourceAdapterLuid, handle, &luid));
+		ck_assert_uint_eq(number(luid), luids[i]);
+		assert_ok(CALL(factory, EnumAdapterByLuid, luid, &IID_IUnknown, (void **)&adapter));
+		ck_assert(dxs_com_close_handle(handle));
+		port_release(adapter);
+		port_release(texture);
+		port_release(device);
+	}
+	ck_assert_uint_ne(luids[0], luids[1]);
 	port_release(factory);
 }
 
