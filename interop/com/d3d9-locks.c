@@ -1,6 +1,5 @@
 /* SPDX-License-Identifier: MIT */
-/* Direct3D 9's locks. One that fails leaves its output alone, as it may describe an earlier lock.
- */
+/* Direct3D 9's locks. A failure leaves the output alone, as it may describe an earlier lock. */
 #include "interop/com/d3d9.h"
 
 #define invalid(...) refuse(DXS_D3D9_INVALIDCALL, __VA_ARGS__)

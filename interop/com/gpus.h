@@ -1,6 +1,5 @@
 /* SPDX-License-Identifier: MIT */
-/* The machine's GPUs, as sysfs describes them. Nothing here opens a node, which could wake a GPU.
- */
+/* The machine's GPUs, read from sysfs, since opening a node could wake a sleeping GPU. */
 #pragma once
 
 #include "interop/direct3d/abi.h"
@@ -16,8 +15,10 @@ struct com_gpu {
 	struct com_pci_ids ids;
 };
 
-/* Lists the GPU behind the node first, then the others that the process may open, and then system
- * memory. Returns their number. */
+/*
+ * Lists the GPU whose node is first, then the others that the process may open, and then system
+ * memory. Returns their number.
+ */
 unsigned com_gpus_list(uint64_t first, struct com_gpu gpus[COM_MAX_GPUS]);
 
 /* The same for each node of one GPU, in every process. It is never 0. */
