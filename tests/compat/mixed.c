@@ -150,21 +150,22 @@ BOTH_WAYS(a_queue_watches_and_opens_names, NEEDS_NOTHING)
 	finish(other, DXS_OK);
 }
 
-TEST_FULL(the_release_refuses_a_swap_chain_and_otherwise_overlooks_it, NEEDS_NOTHING,
-	  with_the_release, 1)
+TEST_FULL(the_release_lists_a_swap_chain_but_refuses_to_open_it, NEEDS_NOTHING, with_the_release, 1)
 {
 	struct dxs_swapchain *chain;
 
 	start_peers(1);
 	ask(other, WATCH, 0);
 	assert_ok(dxs_swapchain_create(test_device(0), NULL, "game", &chain));
+	begin(other, AWAIT_NAME_EVENT, DXS_EVENT_NAME_ADDED, "game");
+	finish(other, DXS_OK);
 	begin(other, OPEN_NAME, 0, "game");
 	const struct answer refusal = read_answer(other);
 	ck_assert_int_eq(refusal.result, DXS_E_INVALIDARG);
 	ck_assert_msg(strstr(refusal.error, "neither a resource nor a fence"), "%s", refusal.error);
 
 	publish_frame("frame");
-	ck_assert_uint_eq(ask(other, COUNT_NAMES, 0), 1);
+	ck_assert_uint_eq(ask(other, COUNT_NAMES, 0), 2);
 	begin(other, AWAIT_NAME_EVENT, DXS_EVENT_NAME_ADDED, "frame");
 	finish(other, DXS_OK);
 	dxs_swapchain_destroy(chain);

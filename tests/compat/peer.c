@@ -138,7 +138,9 @@ static dxs_result obey(const struct order *order, uint64_t *answer)
 		return dxs_queue_watch_names(queue, device, DXS_SCOPE_LOCAL, NULL, NULL);
 	case AWAIT_NAME_EVENT:
 		TRY(await_event(DXS_OK));
-		return event.type == value && !strcmp(event.name->name, text) ? DXS_OK : DXS_E_FAIL;
+		return event.type == value && event.name && !strcmp(event.name->name, text)
+			       ? DXS_OK
+			       : DXS_E_FAIL;
 	case WRITE_TEXEL:
 		return change_texel(value, 0, answer);
 	case READ_TEXEL:
