@@ -77,8 +77,9 @@ static void *accept_on_own_thread(void *data)
 {
 	struct listener *listener = data;
 	int connection;
-	const bool accepted = accept_one(listener, &connection);
 
+	pthread_setname_np(pthread_self(), "dxshare-accept");
+	const bool accepted = accept_one(listener, &connection);
 	process_lock();
 	listener->accepting = false;
 	if (listener->answer) {

@@ -208,12 +208,19 @@ dxs_result lookup_step(struct lookup *lookup, struct share *share)
 	return PENDING;
 }
 
+static void finish_cancelled(void *lookup)
+{
+	lookup_finish(lookup);
+}
+
 dxs_result lookup_run(struct lookup *lookup, struct share *share)
 {
 	dxs_result result;
 
 	while ((result = lookup_step(lookup, share)) == PENDING)
-		poll_until(lookup->fd, POLLIN, lookup->wake_at);
+		poll_or_cancel(
+			lookup->fd, POLLIN, lookup->wake_at,
+			(struct cancellation){ lookup->cancellable, finish_cancelled, lookup });
 	lookup_finish(lookup);
 	return result;
 }

@@ -12,6 +12,7 @@ struct lookup {
 	char name[DXS_NAME_SIZE]; /* as the caller knows the key, for messages */
 	bool hold_name;		  /* the name comes with the share, as a legacy handle does */
 	bool want_optional_fds;	  /* see struct share; they arrive counted in fd_count */
+	bool cancellable;	  /* lookup_run() may be cancelled while it sleeps */
 	bool wait_for_name;	  /* a missing name may yet appear */
 	bool require_publisher;	  /* refuse the name unless publisher published it */
 	uid_t publisher;	  /* the actual one, after success */

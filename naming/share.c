@@ -71,7 +71,8 @@ static dxs_result check_socket(int socket, bool *stream)
 	return DXS_OK;
 }
 
-dxs_result share_send(int socket, const struct share *share, uint64_t deadline)
+dxs_result share_send(int socket, const struct share *share, uint64_t deadline,
+		      struct cancellation cancellation)
 {
 	struct message message;
 	int fds[MESSAGE_MAX_FDS];
@@ -84,7 +85,7 @@ dxs_result share_send(int socket, const struct share *share, uint64_t deadline)
 		if (deadline_passed(deadline))
 			return fail_peer(DXS_ERROR_WAIT_TIMEOUT,
 					 "the socket stayed too full to send a handle");
-		poll_until(socket, POLLOUT, deadline);
+		poll_or_cancel(socket, POLLOUT, deadline, cancellation);
 	}
 	return result;
 }
@@ -104,7 +105,7 @@ static dxs_result receive_now(int socket, bool stream, int flags, struct share *
 	return result;
 }
 
-dxs_result share_receive(int socket, uint64_t deadline, struct share *share)
+dxs_result share_receive(int socket, uint64_t deadline, bool cancellable, struct share *share)
 {
 	dxs_result result;
 	bool stream;
@@ -113,7 +114,8 @@ dxs_result share_receive(int socket, uint64_t deadline, struct share *share)
 	while ((result = receive_now(socket, stream, 0, share)) == PENDING) {
 		if (deadline_passed(deadline))
 			return fail_peer(DXS_ERROR_WAIT_TIMEOUT, "no handle arrived in time");
-		poll_until(socket, POLLIN, deadline);
+		poll_or_cancel(socket, POLLIN, deadline,
+			       (struct cancellation){ .enabled = cancellable });
 	}
 	if (result == HUNG_UP)
 		return fail_peer(DXS_E_FAIL, "the peer closed the socket without sending a handle");
@@ -156,7 +158,7 @@ dxs_result share_park(const struct share *share, int *parked)
 	AUTO_CLOSE int writer = pair[1];
 
 	TRY(take_parking_place(reader));
-	TRY(share_send(writer, share, 0));
+	TRY(share_send(writer, share, 0, (struct cancellation){ .enabled = false }));
 	*parked = fd_take(&reader);
 	return DXS_OK;
 }

@@ -3,6 +3,7 @@
 #pragma once
 
 #include "naming/message.h"
+#include "util/process.h"
 
 struct publication;
 
@@ -32,8 +33,9 @@ void share_to_message(const struct share *share, struct message *message, int fd
 dxs_result share_from_message(const struct message *message, int fds[MESSAGE_MAX_FDS],
 			      bool openers_hold, struct share *share);
 
-dxs_result share_send(int socket, const struct share *share, uint64_t deadline);
-dxs_result share_receive(int socket, uint64_t deadline, struct share *share);
+dxs_result share_send(int socket, const struct share *share, uint64_t deadline,
+		      struct cancellation cancellation);
+dxs_result share_receive(int socket, uint64_t deadline, bool cancellable, struct share *share);
 
 /* To park a share is to leave it in the queue of a new socket. Peeking does not remove it. */
 dxs_result share_park(const struct share *share, int *parked);

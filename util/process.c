@@ -34,6 +34,25 @@ void cancellation_restore(const int *state)
 	pthread_setcancelstate(*state, NULL);
 }
 
+static void release_on_cancel(void *data)
+{
+	const struct cancellation *cancellation = data;
+
+	cancellation_disable();
+	if (cancellation->release)
+		cancellation->release(cancellation->data);
+}
+
+void poll_or_cancel(int fd, short events, uint64_t deadline, struct cancellation cancellation)
+{
+	pthread_cleanup_push(release_on_cancel, &cancellation);
+	if (cancellation.enabled)
+		pthread_setcancelstate(PTHREAD_CANCEL_ENABLE, NULL);
+	poll_until(fd, events, deadline);
+	cancellation_disable();
+	pthread_cleanup_pop(0);
+}
+
 void process_lock(void)
 {
 	if (depth++ == 0)

@@ -11,17 +11,35 @@
 
 #include <pthread.h>
 #include <stdbool.h>
+#include <stdint.h>
 
 int cancellation_disable(void);
 void cancellation_restore(const int *state);
 
 /*
- * No public call is a cancellation point, since it would end with locks held and descriptors open.
- * Each that can reach one of libc's begins with this, which lasts until the end of the block.
+ * A call that was cancelled at any of libc's cancellation points would end with locks held and
+ * descriptors open. Each that can reach one begins with this, which lasts until the block ends.
  */
 #define NOT_CANCELLABLE                                                                            \
 	__attribute__((cleanup(cancellation_restore), unused)) const int cancel_state =            \
 		cancellation_disable()
+
+/* The same for a call that is a cancellation point: on entry, and in poll_or_cancel(). */
+#define CANCELLATION_POINT                                                                         \
+	pthread_testcancel();                                                                      \
+	NOT_CANCELLABLE
+
+/* Whether the caller of a CANCELLATION_POINT had cancellation enabled. */
+#define CALLER_IS_CANCELLABLE (cancel_state == PTHREAD_CANCEL_ENABLE)
+
+struct cancellation {
+	bool enabled;
+	void (*release)(void *data); /* all that the call holds; may be NULL */
+	void *data;
+};
+
+/* poll_until(), in which the thread may end. No lock may be held. */
+void poll_or_cancel(int fd, short events, uint64_t deadline, struct cancellation cancellation);
 
 /* Recursive. The helper thread holds it while it runs a callback. Nothing blocks under it. */
 void process_lock(void);

@@ -51,15 +51,22 @@ dxs_result dxs_handle_duplicate(dxs_handle source, uint32_t access, uint32_t opt
 	return result;
 }
 
+static void finish_cancelled(void *target)
+{
+	handle_target_finish(target);
+}
+
 dxs_result dxs_handle_send(int socket_fd, dxs_handle handle, uint32_t timeout_ms)
 {
-	NOT_CANCELLABLE;
+	CANCELLATION_POINT;
 	struct handle_target target;
 	struct share share;
 
 	TRY(handle_table_get(handle, false, DXS_E_HANDLE, &target));
 	handle_target_get_share(&target, &share);
-	const dxs_result result = share_send(socket_fd, &share, deadline_in(timeout_ms));
+	const dxs_result result = share_send(
+		socket_fd, &share, deadline_in(timeout_ms),
+		(struct cancellation){ CALLER_IS_CANCELLABLE, finish_cancelled, &target });
 	handle_target_finish(&target);
 	return result;
 }
@@ -89,12 +96,12 @@ static dxs_result insert_share(struct share *share, dxs_handle *handle)
 
 dxs_result dxs_handle_receive(int socket_fd, uint32_t timeout_ms, dxs_handle *handle)
 {
-	NOT_CANCELLABLE;
+	CANCELLATION_POINT;
 	struct share share;
 
 	REQUIRE(handle);
 	*handle = 0;
-	TRY(share_receive(socket_fd, deadline_in(timeout_ms), &share));
+	TRY(share_receive(socket_fd, deadline_in(timeout_ms), CALLER_IS_CANCELLABLE, &share));
 	return insert_share(&share, handle);
 }
 

@@ -131,10 +131,10 @@ dxs_result legacy_fetch(struct dxs_device *device, dxs_handle handle, struct obj
 dxs_result dxs_resource_open_legacy(struct dxs_device *device, dxs_handle handle,
 				    enum dxs_interface expected, struct dxs_resource **resource)
 {
-	NOT_CANCELLABLE;
+	CANCELLATION_POINT;
 	struct opening opening = { .resource = resource };
 
 	CLEAR(resource);
 	TRY(opening_init_legacy(&opening, device, handle, expected));
-	return opening_run(&opening);
+	return opening_run(&opening, CALLER_IS_CANCELLABLE);
 }

@@ -82,7 +82,7 @@ dxs_result dxs_namespace_create(struct dxs_device *device,
 				const struct dxs_boundary *boundary, const char *alias,
 				struct dxs_namespace **ns)
 {
-	NOT_CANCELLABLE;
+	CANCELLATION_POINT;
 	struct share share = { .fd_count = 0 };
 	struct publication *publication;
 	struct access_list access;
@@ -143,13 +143,13 @@ dxs_result opening_init_namespace(struct opening *opening, struct dxs_device *de
 dxs_result dxs_namespace_open(struct dxs_device *device, const struct dxs_boundary *boundary,
 			      const char *alias, struct dxs_namespace **ns)
 {
-	NOT_CANCELLABLE;
+	CANCELLATION_POINT;
 	struct opening opening = { .ns = ns };
 
 	REQUIRE(ns);
 	*ns = NULL;
 	TRY(opening_init_namespace(&opening, device, boundary, alias));
-	return opening_run(&opening);
+	return opening_run(&opening, CALLER_IS_CANCELLABLE);
 }
 
 void dxs_namespace_close(struct dxs_namespace *ns)

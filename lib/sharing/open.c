@@ -139,10 +139,11 @@ dxs_result opening_init_fence(struct opening *opening, struct dxs_device *device
 	return DXS_OK;
 }
 
-dxs_result opening_run(struct opening *opening)
+dxs_result opening_run(struct opening *opening, bool cancellable)
 {
 	struct share share;
 
+	opening->lookup.cancellable = cancellable;
 	return opening->complete(opening, lookup_run(&opening->lookup, &share), &share);
 }
 
@@ -151,21 +152,21 @@ dxs_result dxs_resource_open_by_name(struct dxs_device *device, const char *name
 				     const struct dxs_open_options *options,
 				     struct dxs_resource **resource)
 {
-	NOT_CANCELLABLE;
+	CANCELLATION_POINT;
 	struct opening opening = { .resource = resource };
 
 	CLEAR(resource);
 	TRY(opening_init_resource(&opening, device, name, access, expected, options));
-	return opening_run(&opening);
+	return opening_run(&opening, CALLER_IS_CANCELLABLE);
 }
 
 dxs_result dxs_fence_open_by_name(struct dxs_device *device, const char *name, uint32_t access,
 				  const struct dxs_open_options *options, struct dxs_fence **fence)
 {
-	NOT_CANCELLABLE;
+	CANCELLATION_POINT;
 	struct opening opening = { .fence = fence };
 
 	CLEAR(fence);
 	TRY(opening_init_fence(&opening, device, name, access, options));
-	return opening_run(&opening);
+	return opening_run(&opening, CALLER_IS_CANCELLABLE);
 }

@@ -35,4 +35,4 @@ dxs_result opening_init_namespace(struct opening *opening, struct dxs_device *de
 				  const struct dxs_boundary *boundary, const char *alias);
 
 /* The blocking form. */
-dxs_result opening_run(struct opening *opening);
+dxs_result opening_run(struct opening *opening, bool cancellable);

@@ -42,7 +42,7 @@ dxs_result dxs_resource_create_shared_handle(struct dxs_resource *resource,
 					     const struct dxs_security_attributes *attributes,
 					     uint32_t access, const char *name, dxs_handle *handle)
 {
-	NOT_CANCELLABLE;
+	CANCELLATION_POINT;
 	uint32_t rights;
 
 	REQUIRE_OR(handle, DXS_ERROR_INVALID_CALL);
@@ -72,7 +72,7 @@ dxs_result dxs_fence_create_shared_handle(struct dxs_fence *fence,
 					  const struct dxs_security_attributes *attributes,
 					  uint32_t access, const char *name, dxs_handle *handle)
 {
-	NOT_CANCELLABLE;
+	CANCELLATION_POINT;
 	REQUIRE_OR(handle, DXS_ERROR_INVALID_CALL);
 	*handle = 0;
 	REQUIRE_OR(fence, DXS_ERROR_INVALID_CALL);

@@ -1,9 +1,14 @@
 /* SPDX-License-Identifier: MIT */
-/* No call is a cancellation point: with a cancellation pending, each still runs to its end. */
+/*
+ * Calls that create or open a name, or pass a handle, are cancellation points on entry and while
+ * they sleep. Every other call runs to its end with a cancellation pending.
+ */
 #include "tests/faults/calls.h"
 #include "tests/faults/census.h"
+#include "tests/support/task.h"
 
 #include <pthread.h>
+#include <stdatomic.h>
 #include <sys/socket.h>
 #include <unistd.h>
 
@@ -20,6 +25,10 @@ static int pair[2], exported = -1;
 	(last_call = #call,                                                                        \
 	 (call) != (expected) && !wrong_call ? (void)(wrong_call = #call) : (void)0)
 #define WORKS(call) GIVES(call, DXS_OK)
+/* For a cancellation point, which must heed that its caller has disabled cancellation. */
+#define SHIELDED(check)                                                                            \
+	(pthread_setcancelstate(PTHREAD_CANCEL_DISABLE, NULL), check,                              \
+	 (void)pthread_setcancelstate(PTHREAD_CANCEL_ENABLE, NULL))
 
 static void cancellation_point(void *data, const struct dxs_name_info *info)
 {
@@ -62,7 +71,7 @@ static void use_storage(struct dxs_device *device)
 	DO(dxs_planes_close(&planes));
 	DO(dxs_resource_destroy(other));
 	WORKS(dxs_resource_get_legacy_handle(resource, &legacy));
-	WORKS(dxs_resource_open_legacy(device, legacy, ANY, &other));
+	SHIELDED(WORKS(dxs_resource_open_legacy(device, legacy, ANY, &other)));
 	DO(dxs_resource_destroy(other));
 	DO(dxs_resource_destroy(resource));
 }
@@ -72,16 +81,16 @@ static void use_handles(struct dxs_device *device)
 	struct dxs_resource *resource;
 	dxs_handle handle, other;
 
-	WORKS(try_publish(device, "frame", &handle));
+	SHIELDED(WORKS(try_publish(device, "frame", &handle)));
 	WORKS(dxs_handle_duplicate(handle, READ_WRITE, DXS_DUPLICATE_INHERIT, &other));
 	WORKS(dxs_handle_close(other));
-	GIVES(dxs_handle_receive(pair[1], 1, &other), DXS_ERROR_WAIT_TIMEOUT);
-	WORKS(dxs_handle_send(pair[0], handle, PATIENCE_MS));
-	WORKS(dxs_handle_receive(pair[1], PATIENCE_MS, &other));
+	SHIELDED(GIVES(dxs_handle_receive(pair[1], 1, &other), DXS_ERROR_WAIT_TIMEOUT));
+	SHIELDED(WORKS(dxs_handle_send(pair[0], handle, PATIENCE_MS)));
+	SHIELDED(WORKS(dxs_handle_receive(pair[1], PATIENCE_MS, &other)));
 	WORKS(dxs_handle_close(other));
 	WORKS(dxs_handle_close(handle));
 
-	WORKS(try_publish(device, NULL, &handle));
+	SHIELDED(WORKS(try_publish(device, NULL, &handle)));
 	WORKS(dxs_handle_export_fd(handle, &exported));
 	WORKS(dxs_handle_import_fd(exported, &other));
 	WORKS(dxs_resource_open(device, other, ANY, &resource));
@@ -103,11 +112,11 @@ static void use_names(struct dxs_device *device)
 	dxs_handle handle;
 
 	WORKS(dxs_name_generate("frame", name));
-	GIVES(dxs_resource_open_by_name(device, name, READ_WRITE, ANY, &wait, NULL),
-	      DXS_ERROR_NOT_FOUND);
-	WORKS(try_publish(device, name, &handle));
+	SHIELDED(GIVES(dxs_resource_open_by_name(device, name, READ_WRITE, ANY, &wait, NULL),
+		       DXS_ERROR_NOT_FOUND));
+	SHIELDED(WORKS(try_publish(device, name, &handle)));
 	WORKS(dxs_name_enumerate(device, DXS_SCOPE_ALL, cancellation_point, NULL));
-	WORKS(dxs_resource_open_by_name(device, name, READ_WRITE, ANY, NULL, &resource));
+	SHIELDED(WORKS(dxs_resource_open_by_name(device, name, READ_WRITE, ANY, NULL, &resource)));
 	WORKS(dxs_resource_check_name(resource));
 
 	WORKS(dxs_queue_create(&queue));
@@ -122,8 +131,8 @@ static void use_names(struct dxs_device *device)
 	DO(dxs_resource_destroy(resource));
 	WORKS(dxs_handle_close(handle));
 
-	WORKS(dxs_namespace_create(device, NULL, &boundary, "alias", &created));
-	WORKS(dxs_namespace_open(device, &boundary, "alias", &opened));
+	SHIELDED(WORKS(dxs_namespace_create(device, NULL, &boundary, "alias", &created)));
+	SHIELDED(WORKS(dxs_namespace_open(device, &boundary, "alias", &opened)));
 	DO(dxs_namespace_close(opened));
 	DO(dxs_namespace_close(created));
 }
@@ -160,10 +169,11 @@ static void use_fence(struct dxs_device *device)
 	dxs_handle handle;
 
 	WORKS(dxs_fence_create(device, 0, DXS_FENCE_SHARED, &fence));
-	WORKS(dxs_fence_create_shared_handle(fence, NULL, DXS_GENERIC_ALL, "fence", &handle));
+	SHIELDED(WORKS(
+		dxs_fence_create_shared_handle(fence, NULL, DXS_GENERIC_ALL, "fence", &handle)));
 	WORKS(dxs_fence_open(device, handle, &opened));
 	DO(dxs_fence_destroy(opened));
-	WORKS(dxs_fence_open_by_name(device, "fence", DXS_GENERIC_ALL, NULL, &opened));
+	SHIELDED(WORKS(dxs_fence_open_by_name(device, "fence", DXS_GENERIC_ALL, NULL, &opened)));
 	GIVES(dxs_fence_wait(opened, 1, 5), DXS_WAIT_TIMEOUT);
 	WORKS(dxs_queue_create(&queue));
 	WORKS(dxs_queue_wait_fence(queue, opened, 1, PATIENCE_MS, NULL, NULL));
@@ -247,5 +257,82 @@ TEST_EACH(with_a_cancellation_pending, NEEDS_NO_SANITIZER, uses)
 	ck_assert_msg(end == PTHREAD_CANCELED, "the cancellation was lost");
 	if (exported >= 0)
 		close(exported);
+	census_expect(before, "after the cancellation");
+}
+
+static struct dxs_device *shared_device;
+static struct dxs_resource *unpublished;
+static dxs_handle published;
+static _Atomic pid_t sleeper;
+
+static void publish(void)
+{
+	dxs_resource_create_shared_handle(unpublished, NULL, READ_WRITE, "new", &(dxs_handle){ 0 });
+}
+
+static void await_name(void)
+{
+	const struct dxs_open_options wait = { sizeof(wait), DXS_OPEN_WAIT,
+					       .timeout_ms = DXS_INFINITE };
+
+	dxs_resource_open_by_name(shared_device, "absent", READ_WRITE, ANY, &wait, NULL);
+}
+
+static void receive(void)
+{
+	dxs_handle_receive(pair[0], DXS_INFINITE, &(dxs_handle){ 0 });
+}
+
+static void send_to_full_socket(void)
+{
+	dxs_handle_send(pair[0], published, DXS_INFINITE);
+}
+
+static const struct point {
+	void (*call)(void);
+	bool on_entry;
+} points[] = {
+	{ publish, true },  { await_name, true },	    { await_name, false },
+	{ receive, false }, { send_to_full_socket, false },
+};
+
+static void *run_to_point(void *data)
+{
+	const struct point *point = data;
+
+	if (point->on_entry)
+		pthread_cancel(pthread_self());
+	sleeper = gettid();
+	point->call();
+	return NULL;
+}
+
+TEST_EACH(at_a_cancellation_point_nothing_is_left, NEEDS_NO_SANITIZER, points)
+{
+	pthread_t thread;
+	void *end;
+
+	ck_assert_int_eq(socketpair(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0, pair), 0);
+	while (send(pair[0], pair, sizeof(pair), MSG_DONTWAIT) > 0)
+		continue;
+	const struct census before = census_take();
+
+	shared_device = test_device(0);
+	unpublished = test_texture(shared_device, NT_MUTEX);
+	assert_ok(try_publish(shared_device, "frame", &published));
+	ck_assert_int_eq(pthread_create(&thread, NULL, run_to_point, (void *)&points[_i]), 0);
+	if (!points[_i].on_entry) {
+		while (!sleeper)
+			usleep(1000);
+		task_await_sleep(sleeper);
+		pthread_cancel(thread);
+	}
+	pthread_join(thread, &end);
+	ck_assert_ptr_eq(end, PTHREAD_CANCELED);
+
+	expect_served("frame");
+	assert_ok(dxs_handle_close(published));
+	dxs_resource_destroy(unpublished);
+	dxs_device_destroy(shared_device);
 	census_expect(before, "after the cancellation");
 }
