@@ -25,7 +25,7 @@ check_PROGRAMS += tests/egl/test-egl
 TESTS += tests/egl/test-egl
 tests_egl_test_egl_SOURCES = tests/egl/gl.c tests/egl/gl.h tests/egl/spy.c tests/egl/spy.h \
 	tests/egl/relabel.c tests/egl/relabel.h tests/egl/reader-spy.c tests/egl/reader-spy.h \
-	tests/egl/frames.c tests/egl/images.c tests/egl/order.c
+	tests/egl/drivers.c tests/egl/frames.c tests/egl/images.c tests/egl/order.c
 tests_egl_test_egl_CPPFLAGS = $(AM_CPPFLAGS) $(EGL_CFLAGS)
 tests_egl_test_egl_LDADD = libdxshare-egl.la $(SUITE_LIBS) $(EGL_LIBS) $(GLES_LIBS) -ldl
 tests_egl_test_egl_LDFLAGS = $(SUITE_LINK)
