@@ -52,11 +52,11 @@ DXS_API dxs_result dxs_egl_reader_open(EGLDisplay display, struct dxs_device *de
 DXS_API dxs_result dxs_egl_create_texture(struct dxs_resource *resource, uint32_t access,
 					  unsigned int *texture, unsigned int *target);
 
-/* Later commands run after the last holder's GPU work. Only DXS_OK grants the mutex. */
+/* Later commands run after the last owner's GPU work. Only DXS_OK grants the mutex. */
 DXS_API DXS_MUST_CHECK dxs_result dxs_egl_acquire(struct dxs_resource *resource, uint64_t key,
 						  uint32_t timeout_ms);
 
-/* Flushes, and orders the next holder after the commands so far. */
+/* Flushes, and orders the next owner after the commands so far. */
 DXS_API dxs_result dxs_egl_release(struct dxs_resource *resource, uint64_t key);
 
 /* Later commands run after sync_file, which may be -1. The timeout bounds a wait on the CPU. */

@@ -13,13 +13,22 @@
 /* The bound on a producer's wait for readers, where only the CPU can wait for a fence. */
 #define CPU_WAIT_MS 5000
 
-/* The private data of a frame's resource, under the display's address. */
+/* The private data of a frame's resource. */
 struct cached_image {
 	EGLDisplay display;
 	EGLImage image;
 	GLenum target;
 	GLuint texture; /* of the frame that is held, or 0 */
 };
+
+static const char cache_key;
+
+static struct cached_image *find_cached_image(const struct dxs_frame *frame, EGLDisplay display)
+{
+	struct cached_image *cached = dxs_resource_get_private_data(frame->resource, &cache_key);
+
+	return cached && cached->display == display ? cached : NULL;
+}
 
 static void destroy_cached_image(void *data)
 {
@@ -45,7 +54,7 @@ static dxs_result import_frame(EGLDisplay display, const struct dxs_frame *frame
 	cached->display = display;
 	cached->target = target ? *target : GL_TEXTURE_2D;
 	cached->texture = *texture;
-	result = dxs_resource_set_private_data(frame->resource, display, cached,
+	result = dxs_resource_set_private_data(frame->resource, &cache_key, cached,
 					       destroy_cached_image);
 	if (result != DXS_OK) {
 		driver()->glDeleteTextures(1, texture);
@@ -58,7 +67,7 @@ static dxs_result import_frame(EGLDisplay display, const struct dxs_frame *frame
 static dxs_result get_texture(EGLDisplay display, const struct dxs_frame *frame, uint32_t access,
 			      GLuint *texture, GLenum *target)
 {
-	struct cached_image *cached = dxs_resource_get_private_data(frame->resource, display);
+	struct cached_image *cached = find_cached_image(frame, display);
 
 	/* In the second case the import fails, and says why. */
 	if (!cached || (!target && cached->target != GL_TEXTURE_2D))
@@ -191,8 +200,7 @@ static dxs_result ending_init(struct ending *ending, const struct dxs_frame *fra
 
 	const dxs_result result = dxs_egl_export_sync_file(&ending->sync_file);
 	if (result == DXS_OK)
-		ending->cached =
-			dxs_resource_get_private_data(frame->resource, eglGetCurrentDisplay());
+		ending->cached = find_cached_image(frame, eglGetCurrentDisplay());
 	if (ending->cached) {
 		ending->texture = ending->cached->texture;
 		ending->cached->texture = 0;

@@ -21,12 +21,6 @@ struct format_pair {
 	uint64_t modifier;
 };
 
-dxs_result no_memory(void)
-{
-	dxs_report(DXS_FAULT_SYSTEM, DXS_E_OUTOFMEMORY, "out of memory");
-	return DXS_E_OUTOFMEMORY;
-}
-
 dxs_result system_failed(const char *action)
 {
 	const int error = errno;

@@ -44,7 +44,11 @@ dxs_result apply_flags(uint32_t flags, uint32_t *fourcc);
 /* wl_shm has codes of its own for two formats. */
 uint32_t shm_format_from_fourcc(uint32_t fourcc);
 
-dxs_result no_memory(void);
+static inline dxs_result no_memory(void)
+{
+	dxs_report(DXS_FAULT_SYSTEM, DXS_E_OUTOFMEMORY, "out of memory");
+	return DXS_E_OUTOFMEMORY;
+}
 
 /* Reports "cannot ACTION" with the cause in errno. */
 dxs_result system_failed(const char *action);

@@ -4,7 +4,7 @@
 
 #include <stdlib.h>
 
-/* The private data of a frame's resource, under the surface's address. */
+/* The private data of a frame's resource, under an address that only its surface knows. */
 struct import {
 	struct wl_list link;
 	struct dxs_wayland_surface *surface;
@@ -70,7 +70,8 @@ void surface_drop_frames(struct dxs_wayland_surface *surface)
 		if (import->frame)
 			release_frame(import, DXS_OK);
 		else
-			dxs_resource_set_private_data(import->resource, surface, NULL, NULL);
+			dxs_resource_set_private_data(import->resource, &surface->imports, NULL,
+						      NULL);
 	}
 }
 
@@ -87,7 +88,8 @@ static dxs_result create_import(struct dxs_wayland_surface *surface, struct dxs_
 	dxs_result result = dxs_wayland_buffer_create(surface->wayland, resource, flags,
 						      release_frame, import, &import->buffer);
 	if (result == DXS_OK)
-		result = dxs_resource_set_private_data(resource, surface, import, destroy_import);
+		result = dxs_resource_set_private_data(resource, &surface->imports, import,
+						       destroy_import);
 	if (result == DXS_OK)
 		*created = import;
 	else
@@ -117,7 +119,7 @@ dxs_result dxs_wayland_surface_commit_frame(struct dxs_wayland_surface *surface,
 	if (!surface || !frame)
 		return dxs_report(DXS_FAULT_CALLER, DXS_E_INVALIDARG, "surface or frame is NULL");
 
-	struct import *import = dxs_resource_get_private_data(frame->resource, surface);
+	struct import *import = dxs_resource_get_private_data(frame->resource, &surface->imports);
 	if (import && import->frame)
 		return dxs_report(DXS_FAULT_CALLER, DXS_ERROR_INVALID_CALL,
 				  "the frame has been committed already");
