@@ -48,8 +48,10 @@ static void tear_down(void)
 	dxs_reader_destroy(reader);
 	dxs_swapchain_destroy(chain);
 	dxs_device_destroy(device);
-	server_sync(&server);
-	ck_assert_int_eq(server.record->live_buffers, 0);
+	/* The compositor may not yet have seen that a viewer has gone. */
+	for (const uint64_t deadline = now_ms() + PATIENCE_MS; server.record->live_buffers;
+	     server_sync(&server))
+		ck_assert_msg(now_ms() < deadline, "a wl_buffer was never destroyed");
 	server_stop(&server);
 }
 

@@ -43,16 +43,16 @@ static void add_plane(struct wl_client *client, struct wl_resource *params, int3
 	record->planes.modifier = (uint64_t)high << 32 | low;
 }
 
-static void destroy_buffer(struct wl_client *client, struct wl_resource *buffer)
+static void forget_buffer(struct wl_resource *buffer)
 {
+	(void)buffer;
 	record->live_buffers--;
-	destroy_object(client, buffer);
 }
 
 static void create_buffer(struct wl_client *client, struct wl_resource *params, int32_t width,
 			  int32_t height, uint32_t fourcc, uint32_t flags)
 {
-	static const struct wl_buffer_interface requests = { destroy_buffer };
+	static const struct wl_buffer_interface requests = { destroy_object };
 
 	(void)flags;
 	record->planes.width = width;
@@ -64,8 +64,10 @@ static void create_buffer(struct wl_client *client, struct wl_resource *params, 
 	}
 	record->live_buffers++;
 	record->created_buffers++;
-	zwp_linux_buffer_params_v1_send_created(
-		params, create_object(client, &wl_buffer_interface, 1, 0, &requests));
+
+	struct wl_resource *buffer = create_object(client, &wl_buffer_interface, 1, 0, &requests);
+	wl_resource_set_destructor(buffer, forget_buffer);
+	zwp_linux_buffer_params_v1_send_created(params, buffer);
 }
 
 static void create_params(struct wl_client *client, struct wl_resource *dmabuf, uint32_t id)

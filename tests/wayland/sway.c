@@ -310,6 +310,12 @@ SCREEN_TEST(view_composites_frames_by_their_alpha_mode, 1)
 	dxs_swapchain_destroy(chain);
 }
 
+/* For what no back end changes, since a viewer is slow to start in the VM. */
+static const char *needs_screen_and_memfd(void)
+{
+	return test_backend() == DXS_BACKEND_MEMFD ? needs_screen() : "needs the memfd back end";
+}
+
 static const struct {
 	uint32_t bind_flags;
 	const char *option;
@@ -320,7 +326,7 @@ static const struct {
 	{ DXS_BIND_RENDER_TARGET, "--alpha=premultiplied", DXS_ALPHA_MODE_PREMULTIPLIED },
 };
 
-SCREEN_TEST(view_composites_a_texture, ARRAY_SIZE(alpha_cases))
+TEST_FULL(view_composites_a_texture, NEEDS_NOTHING, needs_screen_and_memfd, ARRAY_SIZE(alpha_cases))
 {
 	struct dxs_resource_desc desc = test_desc(NT_MUTEX);
 	struct dxs_resource *texture;
@@ -416,7 +422,7 @@ TEST_FULL(view_copies_a_linear_udmabuf_that_the_compositor_refuses, NEEDS_DMABUF
 	stop(&view);
 }
 
-SCREEN_TEST(view_says_which_key_to_pass, 1)
+TEST_FULL(view_says_which_key_to_pass, NEEDS_NOTHING, needs_screen_and_memfd, 1)
 {
 	struct dxs_resource *texture = lone_texture(NT_MUTEX);
 

@@ -74,19 +74,16 @@ static dxs_result fill(struct dxs_resource *copy, const struct dxs_mapping *from
 }
 
 dxs_result snapshot_take(struct dxs_device *device, struct dxs_resource *texture,
-			 struct dxs_resource **copy)
+			 uint32_t timeout_ms, struct dxs_resource **copy)
 {
-	struct dxs_device_info info = { .struct_size = sizeof(info) };
 	struct dxs_mapping from = { .struct_size = sizeof(from) };
-	dxs_result result = dxs_device_get_info(device, &info);
+	dxs_result result = *copy ? DXS_OK : create_like(device, texture, copy);
 
-	if (result == DXS_OK && !*copy)
-		result = create_like(device, texture, copy);
 	if (result == DXS_OK)
-		result = dxs_resource_map(texture, 0, DXS_ACCESS_READ, info.timeout_ms, &from);
+		result = dxs_resource_map(texture, 0, DXS_ACCESS_READ, timeout_ms, &from);
 	if (result != DXS_OK)
 		return result;
-	result = fill(*copy, &from, info.timeout_ms);
+	result = fill(*copy, &from, timeout_ms);
 	dxs_resource_unmap(texture, 0);
 	return result;
 }

@@ -10,4 +10,4 @@ dxs_result snapshot_create_device(struct dxs_resource *texture, uint32_t timeout
 
 /* Copies subresource 0 to *copy, which is made first if it is NULL. */
 dxs_result snapshot_take(struct dxs_device *device, struct dxs_resource *texture,
-			 struct dxs_resource **copy);
+			 uint32_t timeout_ms, struct dxs_resource **copy);

@@ -81,7 +81,7 @@ static dxs_result cover(struct texture_feed *feed)
 		result = snapshot_create_device(feed->shared.texture, view->timeout_ms,
 						&feed->cover_device);
 	if (result == DXS_OK)
-		result = snapshot_take(feed->cover_device, feed->shared.texture,
+		result = snapshot_take(feed->cover_device, feed->shared.texture, view->timeout_ms,
 				       &feed->cover.texture);
 	if (result == DXS_OK && !feed->cover.buffer)
 		result = make_buffer(feed, &feed->cover);

@@ -178,6 +178,9 @@ int command_view(int argc, char **argv)
 		view.release_key = view.key;
 
 	int status = source_open(&view.source, operand, view.timeout_ms, timeout_given);
+	/* As for a device, 0 stands for the default. */
+	if (!view.timeout_ms)
+		view.timeout_ms = DEFAULT_TIMEOUT_MS;
 	if (status == EXIT_SUCCESS)
 		status = open_window(&view, view.source.name[0] ? view.source.name : operand);
 	if (status == EXIT_SUCCESS)

@@ -31,9 +31,9 @@ struct feed {
 	void (*destroy)(struct feed *feed);
 };
 
-/* After a failure *feed may still need to be destroyed. */
-dxs_result texture_feed_create(struct view *view, struct feed **feed);
-dxs_result chain_feed_create(struct view *view, struct feed **feed);
+/* After a failure *created may still need to be destroyed. */
+dxs_result texture_feed_create(struct view *view, struct feed **created);
+dxs_result chain_feed_create(struct view *view, struct feed **created);
 
 /*
  * Whether a converted copy gets round this failure to give the compositor a picture. If so, the
