@@ -9,11 +9,11 @@
  * wayland-scanner server-header \
  *	"$(pkg-config --variable=pkgdatadir wayland-protocols)/stable/xdg-shell/xdg-shell.xml" \
  *	xdg-shell-protocol.h
- * cc -I. -DWLR_USE_UNSTABLE -o compositor *.c \
+ * cc -I. -I../.. -DWLR_USE_UNSTABLE -o compositor *.c \
  *	$(pkg-config --cflags --libs dxshare wlroots-0.18 wayland-server pixman-1)
  */
-#include "desktop.h"
-#include "game.h"
+#include "examples/wlroots/desktop.h"
+#include "examples/wlroots/game.h"
 
 #include <signal.h>
 #include <stdio.h>

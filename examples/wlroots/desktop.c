@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: MIT */
-#include "desktop.h"
+#include "examples/wlroots/desktop.h"
 
 #include <stdlib.h>
 #include <time.h>

@@ -3,7 +3,7 @@
  * One wlr_buffer for each buffer of a swap chain, kept as the resource's private data. A renderer
  * keeps its import with the wlr_buffer, so each buffer is imported once.
  */
-#include "frame-buffer.h"
+#include "examples/wlroots/frame-buffer.h"
 
 #include <stdlib.h>
 #include <wlr/interfaces/wlr_buffer.h>

@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: MIT */
 /* All that a compositor has to do to show a swap chain, beside wrapping its buffers. */
-#include "game.h"
+#include "examples/wlroots/game.h"
 
 /* The node keeps a frame locked until another replaces it, so every repaint finds it whole. */
 static int dispatch(int fd, uint32_t mask, void *data)

@@ -2,7 +2,7 @@
 /* A game's swap chain as a node of a wlroots scene. */
 #pragma once
 
-#include "frame-buffer.h"
+#include "examples/wlroots/frame-buffer.h"
 
 #include <wlr/types/wlr_scene.h>
 
