@@ -48,7 +48,9 @@ on_current() {
 suite_passes() {
 	local log=$work/${1##*/}.log
 
-	DXS_TEST_BACKEND=memfd on_current "$1" >"$log" 2>&1 || :
+	# One of those ends only at its timeout, which is 120 s unless it is scaled.
+	CK_TIMEOUT_MULTIPLIER=${CK_TIMEOUT_MULTIPLIER:-0.35} DXS_TEST_BACKEND=memfd \
+		on_current "$1" >"$log" 2>&1 || :
 	sed -nE 's/^([a-z-]+)\(memfd\): ([0-9]+) passed, ([0-9]+) failed.*/\1 of 1.0: \2 pass, \3 differ/p' \
 		"$log" | grep . || { cat "$log" && return 1; }
 	! grep -E '^[^ ]+:[0-9]+:[EF]:' "$log" |
