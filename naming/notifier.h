@@ -28,7 +28,7 @@
  * Adds events to the watch on a folder, and gives the watch or -1. With EVENTS_OF_BIRTH it watches
  * the parent too: a removed folder reports nothing itself while a file that was in it is open.
  */
-int watch_folder(int inotify, int dir, uint32_t events);
+int watch_folder(int instance, int dir, uint32_t events);
 
 /* Zeroed but for changed, it is not subscribed. */
 struct subscription {

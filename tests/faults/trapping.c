@@ -15,6 +15,7 @@
 static atomic_bool armed;
 static _Atomic pid_t victim;
 
+// NOLINTNEXTLINE(readability-inconsistent-declaration-parameter-name): glibc's are reserved
 __attribute__((visibility("default"))) int accept4(int fd, __SOCKADDR_ARG address,
 						   socklen_t *restrict size, int flags)
 {
