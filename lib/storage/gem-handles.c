@@ -26,10 +26,14 @@ struct given_handle {
 /* Under the process lock. */
 static struct list given_handles = LIST_OF_NONE(given_handles);
 
-static void forget(int drm_fd, uint32_t handle)
+static void forget(int drm_fd, const uint32_t *handles, unsigned count)
 {
 	list_for_each(struct given_handle, given, &given_handles, link) {
-		if (given->drm_fd == drm_fd && given->handle == handle) {
+		bool listed = false;
+
+		for (unsigned i = 0; i < count; i++)
+			listed |= given->handle == handles[i];
+		if (listed && given->drm_fd == drm_fd) {
 			list_remove(&given->link);
 			free(given);
 		}
@@ -51,7 +55,7 @@ dxs_result gem_handles_give(int drm_fd, int dmabuf, uint32_t *handle)
 	}
 	*given = (struct given_handle){ drm_fd, *handle, node.st_rdev, buffer.st_ino, { 0 } };
 	process_lock();
-	forget(drm_fd, *handle);
+	forget(drm_fd, handle, 1);
 	list_append(&given_handles, &given->link);
 	process_unlock();
 	return DXS_OK;
@@ -60,8 +64,7 @@ dxs_result gem_handles_give(int drm_fd, int dmabuf, uint32_t *handle)
 void gem_handles_close(int drm_fd, uint32_t handles[DXS_MAX_PLANES])
 {
 	process_lock();
-	for (unsigned i = 0; i < DXS_MAX_PLANES; i++)
-		forget(drm_fd, handles[i]);
+	forget(drm_fd, handles, DXS_MAX_PLANES);
 	process_unlock();
 	gem_close(drm_fd, handles, DXS_MAX_PLANES);
 }
