@@ -40,6 +40,19 @@ void task_await_sleep(pid_t task)
 	}
 }
 
+/* A thread that has just been joined may vanish from /proc at any moment. */
+static bool is_helper(pid_t task)
+{
+	char text[32];
+
+	snprintf(text, sizeof(text), "/proc/%d/comm", task);
+	FILE *file = fopen(text, "re");
+	const bool found = file && fgets(text, sizeof(text), file) && !strcmp(text, "dxshare\n");
+	if (file)
+		fclose(file);
+	return found;
+}
+
 pid_t task_find_helper(pid_t process)
 {
 	char pattern[32];
@@ -51,7 +64,7 @@ pid_t task_find_helper(pid_t process)
 	for (size_t i = 0; i < tasks.gl_pathc; i++) {
 		const pid_t task = (pid_t)strtol(basename(tasks.gl_pathv[i]), NULL, 10);
 
-		if (!strcmp(status_text(task, "Name"), "dxshare\n")) {
+		if (is_helper(task)) {
 			ck_assert_msg(!helper, "process %d has two helper threads", process);
 			helper = task;
 		}
