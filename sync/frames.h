@@ -16,7 +16,7 @@
 
 #define FRAME_SLOTS 64
 /* The frames that a reader holds and one that it waits for. An entry with more is ignored. */
-#define READER_MAX_PINS (DXS_READER_MAX_FRAMES + 1)
+#define READER_MAX_PINS ((int)DXS_READER_MAX_FRAMES + 1)
 #define DAMAGE_HISTORY 16
 #define MAX_OFFERED_MODIFIERS 32
 

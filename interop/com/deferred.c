@@ -25,9 +25,16 @@ void com_deferred_keep(struct com_deferred *deferred, struct dxs_device *device,
 	struct com_kept kept = { .handle = handle };
 
 	/* A child of fork() that releases its copy must not wait for its parent to answer. */
-	if (deferred->process != getpid() || is_kept(deferred, handle) ||
-	    dxs_resource_open_legacy(device, handle, DXS_INTERFACE_RESOURCE, &kept.resource) !=
-		    DXS_OK)
+	if (deferred->process != getpid() || is_kept(deferred, handle))
+		return;
+
+	/* Release() must not be a cancellation point, since destructors call it. */
+	int state;
+	pthread_setcancelstate(PTHREAD_CANCEL_DISABLE, &state);
+	const dxs_result result =
+		dxs_resource_open_legacy(device, handle, DXS_INTERFACE_RESOURCE, &kept.resource);
+	pthread_setcancelstate(state, NULL);
+	if (result != DXS_OK)
 		return;
 
 	pthread_mutex_lock(&deferred->lock);

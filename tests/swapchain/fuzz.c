@@ -7,6 +7,7 @@
 #include "lib/swapchain/reader.h"
 
 #include <drm_fourcc.h>
+#include <dxshare/format.h>
 #include <string.h>
 
 struct input {
