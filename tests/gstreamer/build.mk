@@ -1,0 +1,20 @@
+if BUILD_GSTREAMER
+if BUILD_TESTS
+PIPELINE_FILES = tests/gstreamer/pipeline.c tests/gstreamer/pipeline.h
+PIPELINE_FLAGS = $(AM_CPPFLAGS) $(GSTREAMER_CFLAGS) -DGSTREAMER_PLUGINS='"$(GSTREAMER_PLUGINS)"' \
+	-DOUR_PLUGIN='"$(abs_top_builddir)/plugins/gstreamer/.libs/libgstdxshare.so"'
+
+# Not among the TESTS, since it needs GStreamer's own elements too.
+check_PROGRAMS += tests/gstreamer/test-gstreamer
+tests_gstreamer_test_gstreamer_SOURCES = $(PIPELINE_FILES) \
+	tests/gstreamer/pictures.c tests/gstreamer/pictures.h \
+	tests/gstreamer/both.c tests/gstreamer/opengl.c tests/gstreamer/sink.c \
+	tests/gstreamer/source.c
+tests_gstreamer_test_gstreamer_CPPFLAGS = $(PIPELINE_FLAGS)
+tests_gstreamer_test_gstreamer_LDADD = $(SUITE_LIBS) $(GSTREAMER_LIBS)
+tests_gstreamer_test_gstreamer_LDFLAGS = $(SUITE_LINK)
+EXTRA_tests_gstreamer_test_gstreamer_DEPENDENCIES = plugins/gstreamer/libgstdxshare.la
+endif
+endif
+
+EXTRA_DIST += tests/gstreamer/tidy-flags
