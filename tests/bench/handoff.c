@@ -215,6 +215,7 @@ TEST_FULL(event_loop, NEEDS_NOTHING, needs_two_cpus, 1)
 	const struct contender contenders[] = {
 		{ "libdxshare", run_latency, RACE(relay_queue, 2, 2, 0), 0 },
 		{ "eventfd and poll", run_latency, RACE(relay_eventfd, 2, 2, 0), 1.3 },
+		{ "bare inotify and poll", run_latency, RACE(relay_inotify, 2, 2, 0), 0 },
 	};
 
 	pacing = shared_memory(sizeof(*pacing));

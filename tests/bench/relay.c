@@ -3,11 +3,14 @@
 #include "tests/bench/compare.h"
 
 #include <X11/xshmfence.h>
+#include <fcntl.h>
 #include <linux/futex.h>
 #include <poll.h>
 #include <pthread.h>
 #include <stdatomic.h>
+#include <stdio.h>
 #include <sys/eventfd.h>
+#include <sys/inotify.h>
 #include <sys/mman.h>
 #include <sys/syscall.h>
 #include <unistd.h>
@@ -135,6 +138,51 @@ static void eventfd_pass(uint32_t next)
 
 const struct relay relay_eventfd = { eventfds_prepare, eventfds_finish, NULL, eventfd_await,
 				     eventfd_pass };
+
+static struct {
+	int file, inotify;
+} watched[2];
+
+static void inotify_pass(uint32_t next)
+{
+	must(pread(watched[next].file, &(char){ 0 }, 1, 0) == 1);
+}
+
+static void inotify_prepare(void)
+{
+	for (size_t i = 0; i < ARRAY_SIZE(watched); i++) {
+		const int memfd = memfd_create("watched", MFD_CLOEXEC);
+		char path[32];
+
+		must(memfd >= 0 && write(memfd, "", 1) == 1);
+		snprintf(path, sizeof(path), "/proc/self/fd/%d", memfd);
+		/* The description that memfd_create() gave may raise no events. */
+		watched[i].file = open(path, O_RDONLY | O_CLOEXEC);
+		watched[i].inotify = inotify_init1(IN_CLOEXEC | IN_NONBLOCK);
+		must(inotify_add_watch(watched[i].inotify, path, IN_ACCESS) >= 0);
+		close(memfd);
+	}
+	inotify_pass(0);
+}
+
+static void inotify_finish(void)
+{
+	for (size_t i = 0; i < ARRAY_SIZE(watched); i++) {
+		close(watched[i].inotify);
+		close(watched[i].file);
+	}
+}
+
+static void inotify_await(uint32_t self)
+{
+	struct inotify_event event;
+
+	await_readable(watched[self].inotify);
+	must(read(watched[self].inotify, &event, sizeof(event)) == sizeof(event));
+}
+
+const struct relay relay_inotify = { inotify_prepare, inotify_finish, NULL, inotify_await,
+				     inotify_pass };
 
 static struct baton {
 	_Alignas(64) _Atomic uint32_t turn;

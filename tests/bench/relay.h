@@ -20,6 +20,7 @@ extern const struct relay relay_keyed_mutex; /* 64x64 */
 extern const struct relay relay_keyed_mutex_4k;
 extern const struct relay relay_queue;	 /* the keyed mutex, awaited in an event loop */
 extern const struct relay relay_eventfd; /* one for each of two runners, awaited with poll() */
+extern const struct relay relay_inotify; /* the same with a read of a watched memfd */
 extern const struct relay relay_futex;	 /* one for each runner */
 extern const struct relay relay_spin;
 extern const struct relay relay_xshmfence;
