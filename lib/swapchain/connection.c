@@ -123,6 +123,9 @@ dxs_result connection_add_buffer(struct connection *connection, struct share *sh
 			  importer_awaits_other(connection->importer, &table->offer,
 						dxs_format_to_fourcc(base->frame.format),
 						answer->description.storage.modifier);
+	/* The producer may be going by an answer that no longer holds. */
+	if (buffer->refused)
+		answer_offer(connection, importer_answer(connection->importer, &table->offer));
 	forget_buffer(connection, answer->slot);
 	connection->buffers[answer->slot] = buffer;
 	return DXS_OK;

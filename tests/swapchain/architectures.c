@@ -14,6 +14,8 @@ static pid_t start_end(const char *program, const char *role)
 	char *const arguments[] = { (char *)program, (char *)role, NULL };
 	pid_t pid;
 
+	if (!program)
+		abort();
 	ck_assert_int_eq(posix_spawn(&pid, program, NULL, NULL, arguments, environ), 0);
 	return pid;
 }

@@ -1,6 +1,7 @@
 /* SPDX-License-Identifier: MIT */
 /* Which modifiers the producer chooses from. The drivers stage shows real drivers using them. */
-#include "lib/swapchain/modifiers.h"
+#include "lib/swapchain/reader.h"
+#undef fail /* Check has one too. */
 #include "tests/swapchain/frames.h"
 
 #include <drm_fourcc.h>
@@ -85,4 +86,32 @@ TEST(a_long_list_keeps_linear, NEEDS_NOTHING)
 	offer_update(&offer, &frames, &desc, 0);
 	ck_assert_uint_eq(offer_whole_set(&offer), UINT32_MAX);
 	ck_assert_uint_eq(offer_set_of(&offer, LINEAR), 1U << 31);
+}
+
+TEST(a_reader_that_changes_its_mind_skips_the_frame_and_says_so, NEEDS_DMABUF)
+{
+	uint32_t accepted = ALL;
+	const struct dxs_reader_options options = { sizeof(options), .can_import = can_import,
+						    .data = &accepted };
+	struct dxs_device *device = test_device(0);
+	struct dxs_swapchain *chain = make_chain(device);
+	struct dxs_frame_desc desc = frame_desc(64, 48);
+	const struct dxs_frame *frame;
+	struct dxs_reader *reader;
+
+	desc.modifiers = offered;
+	desc.modifier_count = ARRAY_SIZE(offered);
+	assert_ok(dxs_swapchain_acquire(chain, &desc, &frame, NULL));
+	/* No driver here has such a layout, so the buffer only claims it. */
+	frame->resource->object->description.storage.modifier = Y;
+	frame->resource->object->description.storage.flags = STORAGE_DRIVER;
+	assert_ok(dxs_reader_open(device, CHAIN, &options, &reader));
+	ck_assert_uint_eq((uint32_t)reader->connection->frames.entry->accepted, ALL);
+
+	accepted = HAS_LINEAR;
+	assert_ok(dxs_swapchain_present(chain, frame, NULL, -1));
+	do
+		assert_result(try_frame(reader, 10), DXS_WAIT_TIMEOUT);
+	while (!strstr(dxs_last_error(), "cannot import"));
+	ck_assert_uint_eq((uint32_t)reader->connection->frames.entry->accepted, HAS_LINEAR);
 }
