@@ -40,6 +40,7 @@ include interop/com/build.mk
 include plugins/gstreamer/build.mk
 include plugins/obs/build.mk
 include tests/api/build.mk
+include tests/compat/build.mk
 include tests/conformance/build.mk
 include tests/faults/build.mk
 include tests/fuzz/build.mk

@@ -3,7 +3,7 @@ dist_man_MANS += \
 	man/dxs_version.3
 
 # Automake leaves out of the tarball the pages of parts that are not being built.
-EXTRA_DIST += man/dxshare.1 $(srcdir)/interop/*/*.[37]
+EXTRA_DIST += man/dxshare.1 $(srcdir)/interop/*/*.[37] $(srcdir)/plugins/*/*.7
 
 # A page describes every name in its NAME section. This prints "LINK PAGE" for those that have no
 # file of their own, in every folder's pages.

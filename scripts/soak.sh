@@ -1,5 +1,5 @@
 #!/bin/bash
-# The fault tests with 10,000 kills, more on each dma-buf back end in the VM, and then the two models
+# The fault tests with 10,000 kills, more on each dma-buf back end in the VM, and then the models
 # and the fuzzers at length.
 #
 # usage: ./run soak [SEED]
@@ -21,6 +21,7 @@ DXS_TEST_ROUNDS=$rounds DXS_TEST_BACKENDS="gbm dumb udmabuf" CK_TIMEOUT_MULTIPLI
 	scripts/test.sh faults || status=1
 DXS_TEST_STEPS=100000 build/default/tests/model/reference || status=1
 tests/model/check --long || status=1
+tests/swapchain/check-model --long || status=1
 tests/fuzz/run --long || status=1
 
 [ $status = 0 ] || echo "The soak failed. To make the same choices again: ./run soak $DXS_TEST_SEED"

@@ -149,8 +149,12 @@ static dxs_result ask(struct dxs_reader *reader, struct reader_wait *wait)
 	}
 	wait->fd = reader->asking ? reader->lookup.fd : -1;
 	wait->wake_at = reader->asking ? reader->lookup.wake_at : reader->ask_at;
-	wait->reason = connection ? "its producer has not sent the newest frame's buffer"
-				  : "no running producer has that name";
+	if (connection)
+		wait->reason = "its producer has not sent the newest frame's buffer";
+	else if (reader->asking && reader->lookup.socket >= 0)
+		wait->reason = "its producer has not answered yet";
+	else
+		wait->reason = "no running producer has that name";
 	return PENDING;
 }
 

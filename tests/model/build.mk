@@ -5,4 +5,3 @@ tests_model_reference_LDADD = $(SUITE_LIBS)
 tests_model_reference_LDFLAGS = $(SUITE_LINK)
 endif
 EXTRA_DIST += tests/model/check tests/model/mutex.pml tests/model/mutex.steps
-include tests/compat/build.mk

@@ -17,7 +17,9 @@ tests/release/prototypes | cut -d' ' -f1,2 >"$work/declared"
 
 # "NAME@@NODE" for each symbol. The nodes themselves are absolute symbols.
 exported() {
-	nm -D --defined-only "$tree/.libs/$1.so" | awk '$2 != "A" { print $3 }' | sort
+	nm -D --defined-only "$tree/.libs/$1.so" | awk '$2 != "A" { print $3 }' | sort |
+		# That library also stands in for DXVK's entry points, which Direct3D's headers declare.
+		grep -vE '^(CreateDXGIFactory|D3D1[01]|Direct3DCreate9).*@@DXSHARE_DXVK_'
 }
 
 # none PROBLEM: fails if there is any input.

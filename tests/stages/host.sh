@@ -20,7 +20,8 @@ ignoring_an_acquire_warns() {
 }
 
 benchmarks_run() {
-	DXS_BENCH_QUICK=1 quietly "$tests/bench/bench"
+	DXS_BENCH_QUICK=1 quietly "$tests/bench/bench" &&
+		DXS_BENCH_QUICK=1 CK_RUN_CASE=swapchain quietly "$tests/swapchain/bench"
 }
 
 status=0

@@ -38,7 +38,7 @@ tidy() {
 }
 
 scripts() {
-	grep -rlE '^(#!/bin/(ba|busybox )?sh|# shellcheck shell=)' .ci run autogen.sh scripts tests tools |
+	grep -rlE '^(#!/bin/(ba|busybox )?sh|# shellcheck shell=)' .ci run autogen.sh scripts tests tools examples |
 		xargs shellcheck -x
 }
 
@@ -46,7 +46,7 @@ scripts() {
 pages() {
 	local files missing
 
-	mapfile -t files < <(find man interop -name '*.[1357]')
+	mapfile -t files < <(find man interop plugins -name '*.[1357]')
 	missing=$(comm -23 <(awk '$1 == ".Xr" && $2 ~ /^dxs/ { print $2 }' "${files[@]}" | sort -u) \
 		<(awk '$1 == ".Nm" { print $2 }' "${files[@]}" | sort -u))
 	[ -z "$missing" ] || { echo "references to no page: $missing" && return 1; }
