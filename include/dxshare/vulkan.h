@@ -60,8 +60,7 @@ struct dxs_vulkan_image_options {
 	const VkFormat *view_formats; /* all that views will use, if not just the image's own */
 
 	/* Since 1.1. */
-	VkFormat format; /* with the resource's texel size; VK_FORMAT_UNDEFINED means the usual one
-			  */
+	VkFormat format; /* of the resource's texel size; 0 means the one that matches it */
 	VkImageCreateFlags create_flags;
 };
 
@@ -85,8 +84,7 @@ struct dxs_vulkan_exportable {
 	const VkImageCreateInfo *create_info; /* its pNext is not read */
 };
 
-/* The library's, which may add members at the end. It is valid until it is presented or released.
- */
+/* The library's, which may add members at the end. Valid until it is presented or released. */
 struct dxs_vulkan_frame {
 	uint32_t struct_size;
 	VkFormat format;
@@ -133,8 +131,7 @@ DXS_API dxs_result dxs_vulkan_get_row_pitch(struct dxs_vulkan *vulkan, struct dx
 					    const struct dxs_vulkan_image_options *options,
 					    uint32_t *row_pitch);
 
-/* dxs_resource_create() with those modifiers and that pitch. options and initial_data may be NULL.
- */
+/* Creates with those modifiers and that pitch. options and initial_data may be NULL. */
 DXS_API dxs_result dxs_vulkan_resource_create(struct dxs_vulkan *vulkan, struct dxs_device *device,
 					      const struct dxs_resource_desc *desc,
 					      const struct dxs_vulkan_image_options *options,
@@ -244,8 +241,7 @@ DXS_API DXS_MUST_CHECK dxs_result dxs_vulkan_reader_acquire(struct dxs_vulkan_re
 							    uint32_t timeout_ms,
 							    const struct dxs_vulkan_frame **frame);
 
-/* dxs_frame_release(), after all that the queue has been given, which leaves it in layout. Submits.
- */
+/* Releases after all that the queue has been given, which leaves the image in layout. Submits. */
 DXS_API dxs_result dxs_vulkan_frame_release(const struct dxs_vulkan_frame *frame,
 					    VkImageLayout layout);
 

@@ -117,12 +117,12 @@ dxs_result frame_begin(const struct frame_importer *importer, const struct dxs_f
 	struct import *import = dxs_resource_get_private_data(base->resource, &import_key);
 	dxs_result result = import ? DXS_OK : import_create(importer, base->resource, &import);
 
-	if (result == DXS_OK)
+	if (import)
 		result = dxs_vulkan_image_begin(import->image, sync_file, layout,
 						importer->vk->timeout_ms);
 	if (sync_file >= 0)
 		close(sync_file);
-	if (result != DXS_OK || !import) {
+	if (!import || result != DXS_OK) {
 		dxs_frame_release(base, -1);
 		/* DXS_WAIT_TIMEOUT would say that there was no frame. */
 		return result == DXS_WAIT_TIMEOUT ? DXS_ERROR_WAIT_TIMEOUT : result;

@@ -200,19 +200,34 @@ bool find_modifier(const struct dxs_vulkan *vk, VkFormat format, uint64_t modifi
 	return false;
 }
 
-static const char *feature_obstacle(const struct plan *plan, const struct route *route,
-				    VkFormatFeatureFlags features)
+static VkFormatFeatureFlags features_of(const struct dxs_vulkan *vk, VkFormat format,
+					const struct route *route)
 {
-	/* Then a view's format may be the one with the usage, which import_obstacle() finds out. */
-	const VkImageUsageFlags usage =
-		plan->options.create_flags & VK_IMAGE_CREATE_EXTENDED_USAGE_BIT
-			? 0
-			: plan->options.usage;
+	VkDrmFormatModifierPropertiesEXT known;
+
+	if (!is_dmabuf(route))
+		return format_properties(vk, format, NULL).linearTilingFeatures;
+	return find_modifier(vk, format, route->modifier, &known)
+		       ? known.drmFormatModifierTilingFeatures
+		       : 0;
+}
+
+static const char *feature_obstacle(const struct plan *plan, const struct route *route)
+{
+	const VkFormatFeatureFlags features = features_of(plan->vk, plan->format, route);
+	VkFormatFeatureFlags usable = features;
+	VkImageFormatListCreateInfo list;
 
 	if (!features)
 		return "the driver lacks the format";
+	/* With extended usage, it is enough that one view's format has it. */
+	if ((plan->options.create_flags & VK_IMAGE_CREATE_EXTENDED_USAGE_BIT) &&
+	    view_formats(plan, &list)) {
+		for (uint32_t i = 0; i < list.viewFormatCount; i++)
+			usable |= features_of(plan->vk, list.pViewFormats[i], route);
+	}
 	for (size_t i = 0; i < ARRAY_SIZE(usages); i++) {
-		if ((usage & usages[i].usage) && !(features & usages[i].feature))
+		if ((plan->options.usage & usages[i].usage) && !(usable & usages[i].feature))
 			return usages[i].bind_flag == DXS_BIND_RENDER_TARGET &&
 					       route->modifier == DRM_FORMAT_MOD_LINEAR
 				       ? "the driver cannot draw to the format in linear storage"
@@ -273,7 +288,6 @@ const char *plan_obstacle(const struct plan *plan, const struct route *route)
 {
 	const struct dxs_vulkan *vk = plan->vk;
 	VkDrmFormatModifierPropertiesEXT known;
-	VkFormatFeatureFlags features;
 
 	if (is_dmabuf(route)) {
 		if (vk->no_dmabuf[0])
@@ -284,13 +298,10 @@ const char *plan_obstacle(const struct plan *plan, const struct route *route)
 			return "the driver lacks that modifier for the format";
 		if (known.drmFormatModifierPlaneCount != route->plane_count)
 			return "the modifier has another number of planes";
-		features = known.drmFormatModifierTilingFeatures;
-	} else {
-		if (vk->no_host_pointer)
-			return vk->no_host_pointer;
-		features = format_properties(vk, plan->format, NULL).linearTilingFeatures;
+	} else if (vk->no_host_pointer) {
+		return vk->no_host_pointer;
 	}
-	const char *obstacle = feature_obstacle(plan, route, features);
+	const char *obstacle = feature_obstacle(plan, route);
 	return obstacle ? obstacle : import_obstacle(plan, route);
 }
 

@@ -64,9 +64,11 @@ static dxs_result check_size(const void *theirs, size_t size, const char *name)
 dxs_result struct_read(void *ours, size_t size, size_t old_size, const void *theirs,
 		       const char *name)
 {
-	const size_t given = theirs && *(const uint32_t *)theirs == old_size ? old_size : size;
-	dxs_result result = check_size(theirs, given, name);
+	if (!theirs)
+		return report_invalid("the %s is NULL", name);
 
+	const size_t given = *(const uint32_t *)theirs == old_size ? old_size : size;
+	dxs_result result = check_size(theirs, given, name);
 	if (result != DXS_OK)
 		return result;
 	for (size_t i = size; i < *(const uint32_t *)theirs; i++) {

@@ -1,4 +1,5 @@
-EXTRA_DIST += tests/drivers/README.md tests/drivers/gpus tests/drivers/results tests/drivers/run
+EXTRA_DIST += tests/drivers/.clang-tidy tests/drivers/README.md tests/drivers/gpus \
+	tests/drivers/results tests/drivers/run
 
 if BUILD_TESTS
 if BUILD_EGL

@@ -116,7 +116,10 @@ RIG_TEST(what_cannot_be_imported_is_refused_before_it_is_created)
 MODIFIER_TEST(a_linear_render_target_is_drawn_to_or_refused_with_the_cause)
 {
 	const struct dxs_vulkan_image_options drawing = {
-		.struct_size = sizeof(drawing), .usage = VK_IMAGE_USAGE_COLOR_ATTACHMENT_BIT
+		.struct_size = sizeof(drawing),
+		.usage = VK_IMAGE_USAGE_COLOR_ATTACHMENT_BIT,
+		.create_flags =
+			VK_IMAGE_CREATE_MUTABLE_FORMAT_BIT | VK_IMAGE_CREATE_EXTENDED_USAGE_BIT,
 	};
 	const struct dxs_resource_desc desc = rig_desc(BGRA, 800, 600, SAMPLED);
 	struct dxs_vulkan_image *image;

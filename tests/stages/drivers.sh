@@ -21,6 +21,8 @@ for gpu in $(tests/drivers/run --list); do
 	DXS_TEST_RESULTS=$results/$gpu on "$gpu" "$BUILD/default/tests/drivers/test-drivers" || status=1
 	check "the results are those listed" diff -u "tests/drivers/results/$gpu" "$results/$gpu" ||
 		status=1
-	CK_RUN_SUITE=drivers on "$gpu" "$BUILD/default/tests/api/api" || status=1
+	for program in api/api egl/test-egl; do
+		CK_RUN_SUITE=drivers on "$gpu" "$BUILD/default/tests/$program" || status=1
+	done
 done
 exit $status

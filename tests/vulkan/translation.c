@@ -148,6 +148,24 @@ TEST(the_caller_chooses_the_format_and_the_flags, NEEDS_NOTHING)
 	gpu_stop();
 }
 
+TEST(extended_usage_needs_only_one_view_to_have_it, NEEDS_NOTHING)
+{
+	const VkImageCreateFlags flags = VK_IMAGE_CREATE_MUTABLE_FORMAT_BIT;
+	const VkImageUsageFlags usage = VK_IMAGE_USAGE_STORAGE_BIT;
+	struct shared shared = shared_texture(DXS_FORMAT_R8G8B8A8_UNORM_SRGB, 64, 48);
+
+	gpu_start(NULL);
+	assert_error(dxs_vulkan_image_create(gpu.vulkan, shared.resource,
+					     OPTIONS(.usage = usage, .create_flags = flags),
+					     &shared.image),
+		     DXS_ERROR_UNSUPPORTED, "lacks that usage");
+	import(&shared,
+	       OPTIONS(.usage = usage, .create_flags = flags | VK_IMAGE_CREATE_EXTENDED_USAGE_BIT));
+	make_view(shared.info.image, VK_FORMAT_R8G8B8A8_UNORM, usage);
+	shared_finish(&shared);
+	gpu_stop();
+}
+
 #define ROWS 6
 #define SOURCE VK_IMAGE_LAYOUT_TRANSFER_SRC_OPTIMAL
 #define TARGET VK_IMAGE_LAYOUT_TRANSFER_DST_OPTIMAL

@@ -34,9 +34,18 @@ int ask_shim(int fd, unsigned long request, void *argument)
 	return result == -1 ? -EINVAL : result;
 }
 
-static int get_version(int fd, struct drm_version *version)
+static const char *driver_name(void)
 {
 	const char *name = getenv("DXS_RIG_KERNEL");
+
+	if (!name)
+		abort();
+	return name;
+}
+
+static int get_version(int fd, struct drm_version *version)
+{
+	const char *name = driver_name();
 	const size_t room = version->name_len, length = strlen(name);
 	const int result = ask_shim(fd, DRM_IOCTL_VERSION, version);
 
@@ -114,7 +123,7 @@ static int core_request(int fd, unsigned number, void *argument)
 
 static int drm_request(int fd, unsigned long request, void *argument)
 {
-	const char *driver = getenv("DXS_RIG_KERNEL");
+	const char *driver = driver_name();
 	const unsigned number = _IOC_NR(request);
 	int result;
 
