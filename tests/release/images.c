@@ -44,6 +44,8 @@ const struct entry_image namespace_entry = { "Namespace\\0\\0\\0\\edge\\inner", 
 					     "dxs-aa1642c10e6bc525.0", "00" };
 const struct entry_image private_entry = { "Private\\1122334455667788\\frozen", false,
 					   "dxs-934ff26804c0496e.0", "02" };
+const struct entry_image swapchain_entry = { "Local\\frozen", true, "dxs-df7a2e21337811a6.0",
+					     "03" };
 const struct dxs_boundary boundary = { sizeof(boundary), .name = "edge" };
 
 struct image record_image(const struct entry_image *entry)
@@ -182,4 +184,57 @@ void message_add_name(struct image *message)
 struct image page_image(void)
 {
 	return (struct image){ .size = 4096 };
+}
+
+const struct dxs_frame_desc frame_desc = {
+	.struct_size = sizeof(frame_desc),
+	.width = 20,
+	.height = 6,
+	.format = DXS_FORMAT_R8G8B8A8_UNORM,
+	.bind_flags = DXS_BIND_RENDER_TARGET,
+	.modifier_count = 2,
+	.modifiers = (const uint64_t[]){ UINT64_C(0x0100000000000002), 0 },
+};
+
+const struct dxs_present_info present_info = {
+	sizeof(present_info), DXS_FRAME_FLIPPED, DXS_ALPHA_MODE_STRAIGHT, 12, KEY, { 1, 2, 5, 3 },
+};
+
+struct image swapchain_message(void)
+{
+	struct image message = resource_message(&(struct resource_image){
+		.shape = "03 00 00 00  14 00 00 00  06 00 00 00  01 00 00 00  01 00 00 00  01 00 "
+			 "00 00 "
+			 "1c 00 00 00  00 00 00 00  20 00 00 00  00 00 00 00  00 00 00 00  00 00 "
+			 "00 00",
+		.planes = ONE_PLANE,
+	});
+
+	image_put(&message, 16, "00 00 00 80"); /* rights */
+	image_put(&message, 32, "03");
+	image_put(&message, 192, "00 00 00 00  01 00 00 00"); /* slot, serial */
+	return message;
+}
+
+struct image swapchain_page(void)
+{
+	struct image page = page_image();
+
+	image_put(&page, 0, "01 00 00 00  00 00 00 00"); /* owned by member 1 */
+	image_put(&page, 8, "00 01");			 /* slot 0, frame 1 */
+	image_put(&page, 28, "01 00 00 00");		 /* the latest member */
+	return page;
+}
+
+struct image swapchain_table(void)
+{
+	struct image table = page_image();
+
+	/* Slot 0: serial, flags, alpha mode, colour space and time. */
+	image_put(&table, 512, "01 00 00 00  01 00 00 00  02 00 00 00  0c 00 00 00 " KEY_BYTES);
+	image_put(&table, 2568, "00 00  00 00  14 00  06 00"); /* a first frame is all damage */
+	image_put(&table, 2688,
+		  "01 00 00 00  41 42 32 34  02 00 00 00"); /* serial, fourcc, count */
+	image_put(&table, 2712, "02 00 00 00 00 00 00 01"); /* and then linear */
+	return table;
 }

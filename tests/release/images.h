@@ -35,7 +35,7 @@ struct entry_image {
 	const char *tag;
 };
 extern const struct entry_image local_entry, global_entry, legacy_entry, namespace_entry,
-	private_entry;
+	private_entry, swapchain_entry;
 #define LEGACY_HANDLE 0x40000042U
 #define NAMESPACE_ID "88 77 66 55 44 33 22 11"
 extern const struct dxs_boundary boundary; /* of the namespace, whose alias is "inner" */
@@ -76,3 +76,12 @@ void message_add_name(struct image *message);
 
 /* All zero. */
 struct image page_image(void);
+
+/* A swap chain whose producer, member 1, has presented this as its first frame, in slot 0. */
+extern const struct dxs_frame_desc frame_desc;
+extern const struct dxs_present_info present_info;
+/* With an id of 0. */
+struct image swapchain_message(void);
+/* The two halves of its page. */
+struct image swapchain_page(void);
+struct image swapchain_table(void);

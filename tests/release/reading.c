@@ -267,3 +267,36 @@ IMAGE_TEST(reads_a_fence, 1)
 	close(lifeline);
 	assert_ok(dxs_fence_wait(fence, DXS_FENCE_LOST, PATIENCE_MS));
 }
+
+IMAGE_TEST(reads_a_swap_chain, 1)
+{
+	const int page = reopen(wire_memfd(8192));
+	struct holder holder = {
+		.parcel = { swapchain_message(), 2, { page, wire_memfd(BUFFER_SIZE) } }
+	};
+	struct image table = swapchain_table();
+	const struct dxs_frame *frame;
+	struct dxs_reader *reader;
+
+	wire_write(page, swapchain_page());
+	ck_assert_int_eq(pwrite(page, table.bytes, table.size, IMAGE_MAX), table.size);
+	wire_lock(reopen(page), 1);
+	serve(&holder, &swapchain_entry);
+
+	assert_ok(dxs_reader_open(wire_device(), "frozen", NULL, &reader));
+	assert_ok(dxs_reader_acquire(reader, 0, &frame, NULL));
+	ck_assert(frame->width == 20 && frame->height == 6 && frame->format == frame_desc.format);
+	ck_assert(frame->number == 1 && frame->time_ns == KEY &&
+		  frame->flags == present_info.flags);
+	ck_assert(frame->alpha_mode == present_info.alpha_mode &&
+		  frame->color_space == present_info.color_space);
+
+	image_put(&table, 0, "02 00 00 00  00 00 00 00  01"); /* member 2 pins slot 0 */
+	image_put(&table, 24, "02 00 00 00  01 00 00 00");    /* it accepts linear, of offer 1 */
+	assert_image(wire_read_table(page), table);
+	assert_ok(dxs_frame_release(frame, -1));
+	dxs_reader_destroy(reader);
+	image_put(&table, 0, "00 00 00 00  00 00 00 00  00");
+	assert_image(wire_read_table(page), table);
+	pthread_join(holder.thread, NULL);
+}

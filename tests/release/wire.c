@@ -64,6 +64,14 @@ struct image wire_read(int fd, size_t limit)
 	return image;
 }
 
+struct image wire_read_table(int fd)
+{
+	struct image table = { .size = IMAGE_MAX };
+
+	ck_assert_int_eq(pread(fd, table.bytes, table.size, IMAGE_MAX), table.size);
+	return table;
+}
+
 void wire_write(int fd, struct image image)
 {
 	ck_assert_int_eq(pwrite(fd, image.bytes, image.size, 0), image.size);

@@ -27,6 +27,8 @@ struct path wire_path(bool in_user_folder, const char *file, const char *suffix)
 
 struct image wire_read(int fd, size_t limit);
 void wire_write(int fd, struct image image);
+/* The second half of a swap chain's page. */
+struct image wire_read_table(int fd);
 /* Sealed, and full of zeros. */
 int wire_memfd(off_t size);
 

@@ -208,3 +208,33 @@ IMAGE_TEST(writes_a_fence, 1)
 	image_put(&page, 256, KEY_BYTES "  09 00 00 00 00 00 00 00"); /* peaks */
 	assert_image(wire_read(answer.fds[0], IMAGE_MAX), page);
 }
+
+IMAGE_TEST(writes_a_swap_chain, 1)
+{
+	struct image expected = swapchain_message();
+	struct image page = swapchain_page(), table = swapchain_table();
+	const struct dxs_frame *frame;
+	struct dxs_swapchain *chain;
+
+	assert_ok(dxs_swapchain_create(wire_device(), NULL, "frozen", &chain));
+	assert_ok(dxs_swapchain_acquire(chain, &frame_desc, &frame, NULL));
+	assert_ok(dxs_swapchain_present(chain, frame, &present_info, -1));
+	expect_entry(&swapchain_entry, 0600);
+
+	const struct parcel answer = wire_ask(&swapchain_entry);
+	image_copy(&expected, 184, answer.message.bytes + 184, 8); /* the random id */
+	assert_image(answer.message, expected);
+	ck_assert_uint_eq(answer.fd_count, 2);
+	assert_image(wire_read(answer.fds[0], IMAGE_MAX), page);
+	assert_image(wire_read_table(answer.fds[0]), table);
+
+	assert_ok(dxs_swapchain_acquire(chain, &frame_desc, &frame, NULL));
+	assert_ok(dxs_swapchain_present(chain, frame, &present_info, -1));
+	dxs_swapchain_destroy(chain);
+	image_put(&page, 0, "ff ff ff ff  00 00 00 00  01 02"); /* ended; slot 1, frame 2 */
+	assert_image(wire_read(answer.fds[0], IMAGE_MAX), page);
+	image_put(&table, 544, "02 00 00 00  01 00 00 00  02 00 00 00  0c 00 00 00 " KEY_BYTES);
+	image_put(&table, 2576, "01 00  02 00  05 00  03 00"); /* its damage */
+	image_put(&table, 2968, "01");			       /* removals */
+	assert_image(wire_read_table(answer.fds[0]), table);
+}
