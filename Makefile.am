@@ -39,6 +39,8 @@ include interop/wayland/build.mk
 include interop/com/build.mk
 include plugins/gstreamer/build.mk
 include plugins/obs/build.mk
+include interop/dxvk/build.mk
+include tests/dxvk/build.mk
 include tests/api/build.mk
 include tests/compat/build.mk
 include tests/conformance/build.mk

@@ -63,6 +63,7 @@ m4_include([interop/wayland/part.m4])
 m4_include([interop/com/part.m4])
 m4_include([plugins/gstreamer/part.m4])
 m4_include([plugins/obs/part.m4])
+m4_include([interop/dxvk/part.m4])
 m4_include([tests/bench/part.m4])
 
 AC_CONFIG_FILES([Makefile lib/dxshare.pc])
