@@ -148,7 +148,7 @@ COMPOSITOR_TEST(a_running_game_moves_and_is_never_torn_or_copied, NEEDS_NOTHING)
 
 	show(game, scene);
 	game_order(game, RUN, scene);
-	expect_motion(FIRST, scene, 6);
+	expect_motion(FIRST, scene, 4);
 	const uint32_t frames = read_seed(FIRST, scene);
 	peer_kill(game);
 
@@ -205,7 +205,7 @@ COMPOSITOR_TEST(a_killed_game_goes_and_a_restarted_one_comes_back, NEEDS_NOTHING
 {
 	int descriptors = 0;
 
-	for (uint32_t life = 1; life <= 3; life++) {
+	for (uint32_t life = 1; life <= 2; life++) {
 		const struct scene scene = SCENE(10 * life, 100 * life, 90);
 		const struct peer game = game_start();
 

@@ -107,7 +107,7 @@ static void expect_next(struct dxs_reader *reader, uint32_t format, uint32_t see
 	assert_ok(dxs_egl_frame_release(frame));
 }
 
-GL_TEST(frames_change_format_are_kept_and_are_refused)
+VIRGL_TEST(frames_change_format_are_kept_and_are_refused)
 {
 	const struct dxs_present_info keep = { sizeof(keep), .flags = DXS_PRESENT_KEEP };
 	const struct dxs_present_info unsized = { 0 };
@@ -180,7 +180,7 @@ VIRGL_TEST(a_fenced_acquire_leaves_the_wait_to_the_gpu)
 	assert_ok(dxs_egl_frame_release(frame));
 }
 
-GL_TEST(a_reader_asks_for_what_the_display_lists)
+VIRGL_TEST(a_reader_asks_for_what_the_display_lists)
 {
 	const struct dxs_reader_options follow = { sizeof(follow), .flags = DXS_READER_FOLLOW };
 	struct dxs_egl_info info = { .struct_size = sizeof(info) };

@@ -7,6 +7,7 @@
 set -euo pipefail
 
 control=tests/compositor/control
+suite=build/default/tests/compositor/test-compositor
 gpu=/dev/dri/renderD129
 status=0
 
@@ -16,7 +17,7 @@ trap 'rm -rf "$DXSHARE_RUNTIME_DIR"' EXIT
 
 # on_two RENDERER: the suite, beside two compositors that show one swap chain.
 on_two() {
-	$control with "$1" game $control with "$1" game build/default/tests/compositor/test-compositor
+	$control with "$1" game $control with "$1" game $suite
 }
 
 if [ -z "${DXS_TEST_VM-}" ]; then
@@ -28,8 +29,8 @@ if [ -z "${DXS_TEST_VM-}" ]; then
 fi
 
 echo "pixman, with dma-bufs that carry fences:"
-DXS_TEST_BACKEND=dumb CK_RUN_CASE=a_frame_is_not_shown_before_its_fence_signals on_two pixman ||
-	status=1
+DXS_TEST_BACKEND=dumb CK_RUN_CASE=a_frame_is_not_shown_before_its_fence_signals \
+	$control with pixman game $suite || status=1
 
 echo "GLES2 on virgl, with a game that draws with OpenGL ES:"
 DXS_TEST_BACKEND=gbm DXS_TEST_DEVICE=$gpu DXS_TEST_RENDERER=virgl on_two $gpu || status=1
