@@ -25,4 +25,4 @@ endif
 endif
 endif
 
-EXTRA_DIST += tests/obs/tidy-flags
+EXTRA_DIST += tests/obs/tidy-flags tests/obs/together.py
