@@ -195,16 +195,24 @@ void resource_unref(struct dxs_resource *resource)
 	free(resource);
 }
 
-void dxs_resource_destroy(struct dxs_resource *resource)
+void resource_destroy(struct dxs_resource *resource)
 {
-	NOT_CANCELLABLE;
-	if (!resource)
-		return;
 	private_data_clear(resource);
 	resource_unmap_all(resource);
 	if (resource->mutex)
 		mutex_leave(resource);
 	resource_unref(resource);
+}
+
+void dxs_resource_destroy(struct dxs_resource *resource)
+{
+	NOT_CANCELLABLE;
+	if (resource && resource->is_frame)
+		dxs_report(
+			DXS_FAULT_CALLER, DXS_ERROR_INVALID_CALL,
+			"a frame's resource belongs to its swap chain: release the frame instead");
+	else if (resource)
+		resource_destroy(resource);
 }
 
 dxs_result dxs_resource_get_desc(struct dxs_resource *resource, struct dxs_resource_desc *desc)

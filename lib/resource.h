@@ -15,7 +15,7 @@ struct dxs_resource {
 	atomic_uint refs; /* the caller's, and one for each request */
 	atomic_uint destroyed;
 	atomic_bool uploading; /* a driver may still be copying a CPU write into the buffer */
-	bool is_frame;	       /* a swap chain calls resource_hand_over() after each use */
+	bool is_frame;	       /* a swap chain owns it, and hands it over after each use */
 	_Atomic enum {
 		HOST_COPY_UNKNOWN,
 		HOST_COPY_NONE,
@@ -43,6 +43,8 @@ dxs_result resource_create(struct dxs_device *device, const struct description *
 			   struct modifier_list list, const struct dxs_planes *planes,
 			   struct dxs_resource **resource);
 
+/* dxs_resource_destroy(), for a frame's resource too. */
+void resource_destroy(struct dxs_resource *resource);
 void resource_unref(struct dxs_resource *resource);
 
 /* Refuses an access mask that is empty or beyond the object's rights. */
@@ -50,4 +52,7 @@ dxs_result resource_check_access(const struct dxs_resource *resource, uint32_t a
 dxs_result resource_check_subresource(const struct dxs_resource *resource, uint32_t subresource);
 
 /* map.c */
+bool resource_is_mapped(struct dxs_resource *resource);
+void resource_end_mappings(struct dxs_resource *resource);
+/* The same, and it gives up the address space too. */
 void resource_unmap_all(struct dxs_resource *resource);

@@ -34,15 +34,21 @@ int main(int argc, char **argv)
 			       const char *text) { fprintf(stderr, "%s\n", text); },
 			    nullptr);
 
+	dxs_frame_desc desc = {};
+	desc.struct_size = sizeof(desc);
+	desc.width = width;
+	desc.height = height;
+	desc.format = DXGI_FORMAT_B8G8R8A8_UNORM;
+	desc.bind_flags = D3D11_BIND_RENDER_TARGET;
+
 	const Direct3D direct3d;
 	CHECK(dxs_swapchain_create(dxs_dxvk_get_device(direct3d.device), nullptr, argv[1], &chain));
 	for (UINT number = 1; !ended; number++) {
 		const dxs_frame *frame;
 		ID3D11Texture2D *texture;
 
-		CHECK(dxs_dxvk_swapchain_acquire(
-			direct3d.device, chain, width, height, DXGI_FORMAT_B8G8R8A8_UNORM,
-			D3D11_BIND_RENDER_TARGET, &frame, (void **)&texture));
+		CHECK(dxs_dxvk_swapchain_acquire(direct3d.device, chain, &desc, &frame,
+						 (void **)&texture));
 		direct3d.draw_card(texture, number);
 		texture->Release();
 		CHECK(dxs_dxvk_swapchain_present(chain, frame, nullptr));

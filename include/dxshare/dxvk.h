@@ -28,12 +28,14 @@ DXS_API struct dxs_resource *dxs_dxvk_get_resource(void *texture);
 DXS_API struct dxs_fence *dxs_dxvk_get_fence(void *fence);
 
 /*
- * The frame to draw next, on a swap chain of dxs_dxvk_get_device(device). format is a DXGI_FORMAT.
- * *texture is an ID3D11Texture2D, with a reference for the caller.
+ * The frame to draw next, on a swap chain of dxs_dxvk_get_device(device). desc needs no
+ * modifiers and no pitch. *texture is an ID3D11Texture2D, with a reference for the caller.
  */
-DXS_API DXS_MUST_CHECK dxs_result dxs_dxvk_swapchain_acquire(
-	void *device, struct dxs_swapchain *chain, uint32_t width, uint32_t height, uint32_t format,
-	uint32_t bind_flags, const struct dxs_frame **frame, void **texture);
+DXS_API DXS_MUST_CHECK dxs_result dxs_dxvk_swapchain_acquire(void *device,
+							     struct dxs_swapchain *chain,
+							     const struct dxs_frame_desc *desc,
+							     const struct dxs_frame **frame,
+							     void **texture);
 
 /* Flushes the immediate context. info may be NULL. After a failure the frame is still held. */
 DXS_API dxs_result dxs_dxvk_swapchain_present(struct dxs_swapchain *chain,
@@ -45,9 +47,12 @@ DXS_API dxs_result dxs_dxvk_reader_open(void *device, const char *name,
 					const struct dxs_reader_options *options,
 					struct dxs_reader **reader);
 
-/* dxs_reader_acquire(). *texture is an ID3D11Texture2D, with a reference for the caller. */
+/*
+ * dxs_reader_acquire(). *texture is an ID3D11Texture2D, with a reference for the caller. With
+ * DXS_ACQUIRE_FENCED in flags the frame may be unfinished, and the GPU waits for it.
+ */
 DXS_API DXS_MUST_CHECK dxs_result dxs_dxvk_reader_acquire(void *device, struct dxs_reader *reader,
-							  uint32_t timeout_ms,
+							  uint32_t flags, uint32_t timeout_ms,
 							  const struct dxs_frame **frame,
 							  void **texture);
 

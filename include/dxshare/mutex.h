@@ -17,7 +17,7 @@ enum dxs_mutex_state {
 	DXS_MUTEX_ABANDONED = 4,
 };
 
-/* AcquireSync, which also waits for the last holder's GPU work. Only DXS_OK grants the mutex. */
+/* AcquireSync, which also waits for the last owner's GPU work. Only DXS_OK grants the mutex. */
 DXS_API DXS_MUST_CHECK dxs_result dxs_mutex_acquire(struct dxs_resource *resource, uint64_t key,
 						    uint32_t timeout_ms);
 
@@ -30,7 +30,7 @@ DXS_API DXS_MUST_CHECK dxs_result dxs_mutex_acquire_fenced(struct dxs_resource *
 DXS_API dxs_result dxs_mutex_release(struct dxs_resource *resource, uint64_t key);
 
 /*
- * The next holder is ordered after sync_file, which may be -1. Does not wait, unless the resource
+ * The next owner is ordered after sync_file, which may be -1. Does not wait, unless the resource
  * is a memfd or the kernel is older than 6.0. After a failure the mutex is still held.
  */
 DXS_API dxs_result dxs_mutex_release_fenced(struct dxs_resource *resource, uint64_t key,

@@ -25,7 +25,7 @@ struct dxs_open_options {
 	uint32_t struct_size;
 	uint32_t flags;	     /* DXS_OPEN_* */
 	uint32_t publisher;  /* a user id */
-	uint32_t timeout_ms; /* for a holder to answer; 0 means the device's */
+	uint32_t timeout_ms; /* for the peer to answer; 0 means the device's */
 };
 
 /* The parts of the table that a listing or a watch covers. */
@@ -75,7 +75,7 @@ DXS_API dxs_result dxs_resource_open_by_name(struct dxs_device *device, const ch
  */
 DXS_API dxs_result dxs_resource_check_name(struct dxs_resource *resource);
 
-/* Calls back for each live name, without asking its holders. The callback may use the library. */
+/* Calls back for each live name, without asking any peer. The callback may use the library. */
 DXS_API dxs_result dxs_name_enumerate(struct dxs_device *device, uint32_t scopes,
 				      dxs_name_callback callback, void *data);
 

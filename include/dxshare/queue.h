@@ -47,7 +47,7 @@ DXS_API dxs_result dxs_queue_create(struct dxs_queue **queue);
 /* Cancels what is pending. */
 DXS_API void dxs_queue_destroy(struct dxs_queue *queue);
 
-/* Readable when dxs_queue_next() has work. The one descriptor that stays the library's. */
+/* Readable when dxs_queue_next() has work. It stays the library's. */
 DXS_API int dxs_queue_get_fd(struct dxs_queue *queue);
 
 /* Never blocks. DXS_OK with an event, or DXS_FALSE when there is none. */

@@ -146,7 +146,7 @@ struct dxs_reader_options {
 struct dxs_reader_info {
 	uint32_t struct_size;
 	uint32_t connected; /* 0 while there is no producer, and then so is the rest */
-	uint32_t user;	    /* the producer's */
+	uint32_t publisher; /* the producer's user id */
 	uint32_t process;   /* the producer's id, or 0 if it is not visible from here */
 };
 

@@ -164,7 +164,7 @@ DXS_API dxs_result dxs_vulkan_image_get_info(struct dxs_vulkan_image *image,
 
 /*
  * AcquireSync. Submits. After DXS_OK, and only then, later submissions to the queue find the image
- * in layout, with the last holder's work done.
+ * in layout, with the last owner's work done.
  */
 DXS_API DXS_MUST_CHECK dxs_result dxs_vulkan_image_acquire(struct dxs_vulkan_image *image,
 							   uint64_t key, VkImageLayout layout,

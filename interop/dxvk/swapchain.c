@@ -60,10 +60,12 @@ static dxs_result begin_turn(struct texture *texture, int sync_file)
 		return refuse(DXS_ERROR_INVALID_CALL,
 			      "the buffer's last frame was given back with a call that knows "
 			      "nothing of DXVK: use dxs_dxvk_frame_release()");
-	TRY(dxs_vulkan_image_begin(texture->image, sync_file, VK_IMAGE_LAYOUT_GENERAL,
-				   texture->device->timeout_ms));
-	texture->has_turn = true;
-	return DXS_OK;
+
+	const dxs_result result = dxs_vulkan_image_begin(
+		texture->image, sync_file, VK_IMAGE_LAYOUT_GENERAL, texture->device->timeout_ms);
+	texture->has_turn = result == DXS_OK;
+	/* The positive result would pass SUCCEEDED(). */
+	return result == DXS_WAIT_TIMEOUT ? DXS_ERROR_WAIT_TIMEOUT : result;
 }
 
 static dxs_result end_turn(struct texture *texture, int *sync_file)
@@ -139,16 +141,26 @@ static dxs_result describe(struct device *device, uint32_t width, uint32_t heigh
 	return DXS_OK;
 }
 
-dxs_result dxs_dxvk_swapchain_acquire(void *device, struct dxs_swapchain *chain, uint32_t width,
-				      uint32_t height, uint32_t format, uint32_t bind_flags,
+dxs_result dxs_dxvk_swapchain_acquire(void *device, struct dxs_swapchain *chain,
+				      const struct dxs_frame_desc *desc,
 				      const struct dxs_frame **frame, void **texture)
 {
 	struct device *ours;
+	struct dxs_frame_desc wanted;
 	int sync_file;
 
 	TRY(begin_acquire(device, frame, texture, &ours));
-	TRY(describe(ours, width, height, format, bind_flags | DXS_BIND_SHADER_RESOURCE));
-	TRY(dxs_swapchain_acquire(chain, &ours->frame_desc, frame, &sync_file));
+	NEED(desc, DXS_E_INVALIDARG, "the frame's description");
+	TRY(sized_read_optional(&wanted, desc, sizeof(wanted), "dxs_frame_desc"));
+	wanted.bind_flags |= DXS_BIND_SHADER_RESOURCE;
+	TRY(describe(ours, wanted.width, wanted.height, wanted.format, wanted.bind_flags));
+	if (!wanted.modifier_count) {
+		wanted.modifiers = ours->frame_desc.modifiers;
+		wanted.modifier_count = ours->frame_desc.modifier_count;
+	}
+	if (!wanted.row_pitch)
+		wanted.row_pitch = ours->frame_desc.row_pitch;
+	TRY(dxs_swapchain_acquire(chain, &wanted, frame, &sync_file));
 	return deliver(ours, frame, sync_file, texture);
 }
 
@@ -210,15 +222,17 @@ dxs_result dxs_dxvk_reader_open(void *device, const char *name,
 	return dxs_reader_open(found->core, name, &ours, reader);
 }
 
-dxs_result dxs_dxvk_reader_acquire(void *device, struct dxs_reader *reader, uint32_t timeout_ms,
-				   const struct dxs_frame **frame, void **texture)
+dxs_result dxs_dxvk_reader_acquire(void *device, struct dxs_reader *reader, uint32_t flags,
+				   uint32_t timeout_ms, const struct dxs_frame **frame,
+				   void **texture)
 {
 	struct device *ours;
 	int sync_file = -1;
 
 	TRY(begin_acquire(device, frame, texture, &ours));
-	TRY(dxs_reader_acquire(reader, timeout_ms, frame,
-			       ours->features & DXS_VULKAN_FEATURE_SYNC_FD ? &sync_file : NULL));
+	if (flags & ~DXS_ACQUIRE_FENCED)
+		return refuse(DXS_E_INVALIDARG, "the acquire flags %#x are unknown", flags);
+	TRY(dxs_reader_acquire(reader, timeout_ms, frame, flags ? &sync_file : NULL));
 	return deliver(ours, frame, sync_file, texture);
 }
 

@@ -84,6 +84,9 @@ static dxs_result begin_frame(EGLDisplay display, const struct dxs_frame **frame
 {
 	dxs_result result = dxs_egl_wait_sync_file(sync_file, CPU_WAIT_MS);
 
+	/* The positive result would pass for "no new frame". */
+	if (result == DXS_WAIT_TIMEOUT)
+		result = DXS_ERROR_WAIT_TIMEOUT;
 	if (result == DXS_OK)
 		result = get_texture(display, *frame, access, texture, target);
 	if (result != DXS_OK) {

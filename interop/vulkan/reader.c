@@ -9,17 +9,13 @@
 struct dxs_vulkan_reader {
 	struct dxs_reader *base;
 	struct frame_importer importer;
-	/* The caller's own check, or NULL. */
-	dxs_import_check can_import;
-	void *data;
 };
 
 static int can_import(void *data, uint32_t fourcc, uint64_t modifier)
 {
 	const struct dxs_vulkan_reader *reader = data;
 
-	return layouts_can_read(reader->importer.vk, &reader->importer.options, fourcc, modifier) &&
-	       (!reader->can_import || reader->can_import(reader->data, fourcc, modifier));
+	return layouts_can_read(reader->importer.vk, &reader->importer.options, fourcc, modifier);
 }
 
 static dxs_result open_base(struct dxs_vulkan_reader *reader, struct dxs_device *device,
@@ -30,10 +26,10 @@ static dxs_result open_base(struct dxs_vulkan_reader *reader, struct dxs_device 
 	dxs_result result = options ? STRUCT_READ(dxs_reader_options, &ours, options) : DXS_OK;
 	if (result != DXS_OK)
 		return result;
-	reader->can_import = ours.can_import;
-	reader->data = ours.data;
-	ours.can_import = can_import;
-	ours.data = reader;
+	if (!ours.can_import) {
+		ours.can_import = can_import;
+		ours.data = reader;
+	}
 	if (!ours.drm_device)
 		ours.drm_device = reader->importer.vk->render_node;
 	return dxs_reader_open(device, name, &ours, &reader->base);

@@ -210,7 +210,7 @@ static dxs_result order_implicitly(const struct dxs_wayland_surface *surface, in
 	    await_events(sync_file, POLLIN, deadline_after(timeout_ms)))
 		return DXS_OK;
 	return dxs_report(
-		DXS_FAULT_PEER, DXS_ERROR_WAS_STILL_DRAWING,
+		DXS_FAULT_PEER, DXS_ERROR_WAIT_TIMEOUT,
 		"the buffer cannot carry a fence, and the sync_file did not signal within "
 		"%u ms",
 		timeout_ms);

@@ -84,6 +84,10 @@ static dxs_result check_format(const struct shape *s)
 
 	if (s->dimension == DXS_DIMENSION_BUFFER)
 		return s->format ? refuse("a buffer's format must be UNKNOWN") : DXS_OK;
+	if (!format && dxs_format_from_fourcc(s->format))
+		return refuse(
+			"the format is the DRM fourcc %s: convert it with dxs_format_from_fourcc()",
+			fourcc_spell(s->format).text);
 	if (!format)
 		return refuse("DXGI format %u is not one that can be shared", s->format);
 	if (s->width % format->block_width || s->height % format->block_height)

@@ -90,10 +90,23 @@ dxs_result dxs_resource_unmap(struct dxs_resource *resource, uint32_t subresourc
 	return result;
 }
 
-void resource_unmap_all(struct dxs_resource *resource)
+bool resource_is_mapped(struct dxs_resource *resource)
+{
+	pthread_mutex_lock(&resource->device->lock);
+	const bool mapped = find(resource, ANY_SUBRESOURCE);
+	pthread_mutex_unlock(&resource->device->lock);
+	return mapped;
+}
+
+void resource_end_mappings(struct dxs_resource *resource)
 {
 	while (unmap(resource, ANY_SUBRESOURCE) != ABSENT)
 		continue;
+}
+
+void resource_unmap_all(struct dxs_resource *resource)
+{
+	resource_end_mappings(resource);
 	cpu_access_drop_views(resource);
 }
 

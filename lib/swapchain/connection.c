@@ -1,6 +1,7 @@
 /* SPDX-License-Identifier: MIT */
 #include "lib/swapchain/connection.h"
 #include "drm/sync.h"
+#include "lib/direct3d/rules.h"
 #include "util/fd.h"
 #include "util/report.h"
 
@@ -91,11 +92,14 @@ static dxs_result receive_resource(struct connection *connection, struct share *
 	object->description.shape.misc_flags = 0;
 	fd_close(&object->page.fd);
 
-	const dxs_result result =
-		shape_is_image(&description.shape)
-			? resource_wrap(connection->device, object, DXS_ACCESS_READ,
-					connection->user, resource)
-			: fail_peer(DXS_E_INVALIDARG, "the producer's frame is not one 2D image");
+	dxs_result result = device_is_extended(connection->device)
+				    ? DXS_OK
+				    : shape_check_basic(&description.shape);
+	if (result == DXS_OK && !shape_is_image(&description.shape))
+		result = fail_peer(DXS_E_INVALIDARG, "the producer's frame is not one 2D image");
+	if (result == DXS_OK)
+		result = resource_wrap(connection->device, object, DXS_ACCESS_READ,
+				       connection->user, resource);
 	object_unref(object);
 	return result;
 }

@@ -50,6 +50,11 @@ enum frame_readiness {
 	FRAME_READY,
 };
 
+static inline bool connection_is_full(const struct connection *connection)
+{
+	return __builtin_popcountll(connection->held) >= (int)DXS_READER_MAX_FRAMES;
+}
+
 /* The check on arrival of any answer. Finishes the share if it fails. */
 dxs_result answer_read(struct share *share, const char *name, struct swapchain_answer *answer);
 

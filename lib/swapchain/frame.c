@@ -24,6 +24,7 @@ dxs_result frame_buffer_create(struct dxs_resource *resource, size_t size,
 		.buffer_id = atomic_fetch_add(&last_id, 1) + 1,
 		.resource = resource,
 	};
+	resource->is_frame = true;
 	buffer->generation = fork_generation();
 	*out = buffer;
 	return DXS_OK;
@@ -38,7 +39,8 @@ dxs_result swapchain_check_process(unsigned generation)
 
 dxs_result frame_buffer_from_frame(const struct dxs_frame *frame, struct frame_buffer **buffer)
 {
-	REQUIRE(frame);
+	if (!frame)
+		return fail(DXS_E_INVALIDARG, "the frame is NULL");
 	*buffer = container_of(frame, struct frame_buffer, frame);
 	TRY(swapchain_check_process((*buffer)->generation));
 	if (!atomic_load(&(*buffer)->held))
@@ -58,7 +60,7 @@ void frame_buffers_destroy(struct frame_buffer *unwanted)
 		struct frame_buffer *buffer = unwanted;
 
 		unwanted = buffer->next_unwanted;
-		dxs_resource_destroy(buffer->frame.resource);
+		resource_destroy(buffer->frame.resource);
 		free(buffer);
 	}
 }
@@ -70,6 +72,7 @@ dxs_result dxs_frame_release(const struct dxs_frame *frame, int sync_file)
 	bool fenced;
 
 	TRY(frame_buffer_from_frame(frame, &buffer));
+	resource_end_mappings(frame->resource);
 	const dxs_result result = resource_hand_over(frame->resource, sync_file, &fenced);
 	/* After a failure, whatever the dma-buf itself knows is better than nothing. */
 	buffer->release(buffer, fenced || result != DXS_OK);

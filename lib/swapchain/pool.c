@@ -52,7 +52,8 @@ static bool is_same_image(const struct dxs_frame_desc *a, const struct dxs_frame
 	       a->bind_flags == b->bind_flags && a->row_pitch == b->row_pitch;
 }
 
-static dxs_result resolve_shape(const struct dxs_frame_desc *desc, struct shape *shape)
+static dxs_result resolve_shape(const struct dxs_device *device, const struct dxs_frame_desc *desc,
+				struct shape *shape)
 {
 	const struct dxs_resource_desc resource = {
 		.width = desc->width,
@@ -63,7 +64,8 @@ static dxs_result resolve_shape(const struct dxs_frame_desc *desc, struct shape 
 	};
 
 	TRY(shape_from_desc(&resource, shape));
-	return shape_check(shape, false);
+	TRY(shape_check(shape, false));
+	return device_is_extended(device) ? DXS_OK : shape_check_basic(shape);
 }
 
 /* Follows the description and the readers, and marks the buffers that no longer suit them. */
@@ -74,7 +76,7 @@ static dxs_result follow_wishes(struct pool *pool, const struct dxs_frame_desc *
 	if (!kind || !is_same_image(desc, &pool->desc)) {
 		struct shape shape;
 
-		TRY(resolve_shape(desc, &shape));
+		TRY(resolve_shape(pool->device, desc, &shape));
 		TRY(backend_choose(pool->device));
 		pool->shape = shape;
 		pool->desc = *desc;
@@ -136,7 +138,6 @@ static dxs_result allocate(struct pool *pool, unsigned slot)
 
 	/* Linear is always allowed if it is offered, for a driver that gives none of the others. */
 	TRY(create_resource(pool, pool->common_set | linear, &resource));
-	resource->is_frame = true;
 	TRY(frame_buffer_create(resource, sizeof(struct pool_buffer), &base));
 
 	struct pool_buffer *buffer = container_of(base, struct pool_buffer, base);

@@ -296,6 +296,8 @@ dxs_result dxs_swapchain_present(struct dxs_swapchain *chain, const struct dxs_f
 	if (frame->number)
 		return fail(DXS_ERROR_INVALID_CALL, "the frame was presented already");
 	TRY(read_present_info(frame, info, &ours));
+	if (!(ours.flags & DXS_PRESENT_KEEP) && resource_is_mapped(frame->resource))
+		return fail(DXS_ERROR_INVALID_CALL, "the frame is still mapped: unmap it first");
 	TRY(resource_hand_over(frame->resource, sync_file, &fenced));
 
 	pthread_mutex_lock(&chain->lock);

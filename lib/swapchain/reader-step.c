@@ -162,13 +162,13 @@ static dxs_result look_at_frames(struct dxs_reader *reader, bool fenced, struct 
 {
 	struct connection *connection = reader->connection;
 
-	if (__builtin_popcountll(connection->held) >= (int)DXS_READER_MAX_FRAMES)
-		return fail(DXS_ERROR_INVALID_CALL,
-			    "the reader already holds %u frames: release one",
-			    DXS_READER_MAX_FRAMES);
 	/* Before the look, so that neither the last frame nor a wake-up is missed. */
 	wait->ended = mutex_is_abandoned(&connection->frames.page);
 	wait->newest = frames_newest(&connection->frames);
+	if (connection_is_full(connection)) {
+		wait->reason = "the reader holds all the frames that it may";
+		return PENDING;
+	}
 
 	const enum frame_readiness found = connection_look(connection, fenced);
 	if (found == FRAME_READY || found == FRAME_BEING_DRAWN)
@@ -193,9 +193,9 @@ static dxs_result look_at_frames(struct dxs_reader *reader, bool fenced, struct 
 static dxs_result advance(struct dxs_reader *reader, bool fenced, struct reader_wait *wait)
 {
 	*wait = (struct reader_wait){ .fd = -1, .wake_at = NEVER };
-	if (reader->ended || atomic_load(&reader->destroyed))
+	if (reader->ended)
 		return DXS_WAIT_ABANDONED;
-	if (atomic_load(&reader->interrupted)) {
+	if (reader->interrupted) {
 		report_unlogged("the reader is interrupted");
 		return DXS_E_ABORT;
 	}
@@ -208,7 +208,7 @@ static dxs_result advance(struct dxs_reader *reader, bool fenced, struct reader_
 	if (result == DXS_OK)
 		result = reader->connection ? look_at_frames(reader, fenced, wait)
 					    : ask(reader, wait);
-	if (result >= 0 || result == DXS_ERROR_INVALID_CALL)
+	if (result >= 0)
 		return result;
 
 	if (reader->connection)

@@ -111,6 +111,7 @@ dxs_result dxs_reader_open(struct dxs_device *device, const char *name,
 
 static void wake_waiter(struct dxs_reader *reader)
 {
+	atomic_fetch_add(&reader->wakings, 1);
 	reader_wake_poller(reader);
 	if (reader->has_waiter && reader->connection)
 		page_wake_here(&reader->connection->frames.page);
@@ -124,7 +125,7 @@ void dxs_reader_destroy(struct dxs_reader *reader)
 	if (!reader || reader->generation != fork_generation())
 		return;
 	pthread_mutex_lock(&reader->lock);
-	atomic_store(&reader->destroyed, true);
+	reader->ended = true;
 	wake_waiter(reader);
 	reader_disconnect(reader, &unwanted);
 	pthread_mutex_unlock(&reader->lock);
@@ -138,7 +139,7 @@ void dxs_reader_set_interrupted(struct dxs_reader *reader, int interrupted)
 	if (!reader || reader->generation != fork_generation())
 		return;
 	pthread_mutex_lock(&reader->lock);
-	atomic_store(&reader->interrupted, interrupted);
+	reader->interrupted = interrupted;
 	if (interrupted)
 		wake_waiter(reader);
 	pthread_mutex_unlock(&reader->lock);
@@ -153,7 +154,7 @@ dxs_result dxs_reader_get_info(struct dxs_reader *reader, struct dxs_reader_info
 	pthread_mutex_lock(&reader->lock);
 	if (reader->connection) {
 		ours.connected = true;
-		ours.user = reader->connection->user;
+		ours.publisher = reader->connection->user;
 		ours.process = reader->connection->process;
 	}
 	pthread_mutex_unlock(&reader->lock);
@@ -163,17 +164,17 @@ dxs_result dxs_reader_get_info(struct dxs_reader *reader, struct dxs_reader_info
 struct sleeper {
 	const struct dxs_reader *reader;
 	const struct frames *frames;
-	uint64_t newest;
+	const struct reader_wait *wait;
+	unsigned wakings;
 };
 
 static bool has_news(void *data)
 {
 	const struct sleeper *sleeper = data;
 
-	return frames_newest(sleeper->frames) != sleeper->newest ||
-	       mutex_is_abandoned(&sleeper->frames->page) ||
-	       atomic_load(&sleeper->reader->interrupted) ||
-	       atomic_load(&sleeper->reader->destroyed);
+	return frames_newest(sleeper->frames) != sleeper->wait->newest ||
+	       mutex_is_abandoned(&sleeper->frames->page) != sleeper->wait->ended ||
+	       atomic_load(&sleeper->reader->wakings) != sleeper->wakings;
 }
 
 /* Opens the lock meanwhile. */
@@ -191,7 +192,8 @@ static dxs_result sleep_once(struct dxs_reader *reader, const struct reader_wait
 		pthread_mutex_lock(&reader->lock);
 		reader_stop_polling(reader);
 	} else {
-		struct sleeper sleeper = { reader, &connection->frames, wait->newest };
+		struct sleeper sleeper = { reader, &connection->frames, wait,
+					   atomic_load(&reader->wakings) };
 
 		connection->users++;
 		pthread_mutex_unlock(&reader->lock);
@@ -224,6 +226,8 @@ static void release(struct frame_buffer *buffer, bool fenced)
 
 	ref_get(&reader->refs);
 	pthread_mutex_lock(&reader->lock);
+	if (connection_is_full(connection))
+		wake_waiter(reader);
 	const bool unwanted = connection_release(connection, buffer, fenced);
 	reader_leave_connection(connection);
 	pthread_mutex_unlock(&reader->lock);
@@ -238,6 +242,11 @@ static dxs_result acquire_locked(struct dxs_reader *reader, uint32_t timeout_ms,
 {
 	struct frame_buffer *buffer;
 
+	/* A queue's request waits for a release instead, which this thread could not make. */
+	if (reader->connection && connection_is_full(reader->connection))
+		return fail(DXS_ERROR_INVALID_CALL,
+			    "the reader already holds %u frames: release one",
+			    DXS_READER_MAX_FRAMES);
 	TRY(wait_for_frame(reader, sync_file, timeout_ms));
 	/*
 	 * A caller that polls would miss every other frame of a producer whose newest is always
@@ -266,10 +275,10 @@ dxs_result dxs_reader_acquire(struct dxs_reader *reader, uint32_t timeout_ms,
 	ref_get(&reader->refs);
 	pthread_mutex_lock(&reader->lock);
 	const dxs_result result = acquire_locked(reader, timeout_ms, frame, sync_file);
-	if (result != DXS_E_ABORT)
+	if (result == reader->failure)
 		reader->failure = DXS_OK;
 	if (result == DXS_WAIT_ABANDONED) {
-		reader->ended = !reader->follows;
+		reader->ended |= !reader->follows;
 		reader->ask_at = reader->pause = 0;
 		reader_disconnect(reader, &unwanted);
 	} else if (reader->connection) {

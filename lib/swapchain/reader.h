@@ -15,7 +15,7 @@ struct dxs_reader {
 	struct importer importer;
 	bool follows;
 	bool ended; /* for good */
-	atomic_bool destroyed, interrupted;
+	bool interrupted;
 	struct connection *connection; /* NULL while there is no producer */
 
 	/* Asking the name, for the swap chain or for one of its buffers. */
@@ -33,6 +33,7 @@ struct dxs_reader {
 	 * polls this epoll set, which stays open whatever another thread's acquire closes.
 	 */
 	bool has_waiter;
+	atomic_uint wakings; /* counts the news for it that is not in the page */
 	int epoll;
 	int event;   /* in the set: readable when the waiter must step again */
 	int watched; /* in the set too, or -1 */

@@ -4,14 +4,23 @@
 
 #include <set>
 
+static dxs_result acquire(Port &port, dxs_swapchain *chain, uint32_t width, uint32_t height,
+			  uint32_t format, uint32_t bind_flags, const dxs_frame **frame,
+			  void **texture)
+{
+	const dxs_frame_desc desc = { sizeof(desc), width, height, format, bind_flags, 0, 0, 0,
+				      nullptr };
+
+	return dxs_dxvk_swapchain_acquire(port.device, chain, &desc, frame, texture);
+}
+
 static ID3D11Texture2D *present(Port &port, dxs_swapchain *chain, Size size, uint32_t number)
 {
 	const dxs_frame *frame;
 	Texture texture;
 
-	assert_ok(dxs_dxvk_swapchain_acquire(port.device, chain, size.width, size.height,
-					     DXGI_FORMAT_R8G8B8A8_UNORM, D3D11_BIND_RENDER_TARGET,
-					     &frame, texture.out_void()));
+	assert_ok(acquire(port, chain, size.width, size.height, DXGI_FORMAT_R8G8B8A8_UNORM,
+			  D3D11_BIND_RENDER_TARGET, &frame, texture.out_void()));
 	port.draw(texture, number);
 	assert_ok(dxs_dxvk_swapchain_present(chain, frame, nullptr));
 	return texture;
@@ -38,8 +47,8 @@ static void read_frames(int socket, const void *)
 		Ref<ID3D11RenderTargetView> view;
 		Texture texture;
 
-		assert_ok(dxs_dxvk_reader_acquire(port.device, reader, DXS_INFINITE, &frame,
-						  texture.out_void()));
+		assert_ok(dxs_dxvk_reader_acquire(port.device, reader, DXS_ACQUIRE_FENCED,
+						  DXS_INFINITE, &frame, texture.out_void()));
 		ck_assert_uint_eq(frame->number, number);
 		ck_assert_uint_eq(frame->width, size_of_frame(number).width);
 		port.expect(texture, number);
@@ -55,9 +64,9 @@ static void read_frames(int socket, const void *)
 	}
 
 	Texture none;
-	assert_result(
-		dxs_dxvk_reader_acquire(port.device, reader, DXS_INFINITE, &frame, none.out_void()),
-		DXS_WAIT_ABANDONED);
+	assert_result(dxs_dxvk_reader_acquire(port.device, reader, 0, DXS_INFINITE, &frame,
+					      none.out_void()),
+		      DXS_WAIT_ABANDONED);
 	ck_assert_ptr_null(none);
 	dxs_reader_destroy(reader);
 	port.expect(kept, 1);
@@ -71,15 +80,14 @@ static void check_failures(Port &port, dxs_swapchain *chain)
 	dxs_reader *reader;
 	Texture texture;
 
-	assert_result(dxs_dxvk_swapchain_acquire(port.device, chain, 8, 8, DXGI_FORMAT_D32_FLOAT, 0,
-						 &frame, texture.out_void()),
-		      DXGI_ERROR_UNSUPPORTED);
+	assert_result(
+		acquire(port, chain, 8, 8, DXGI_FORMAT_D32_FLOAT, 0, &frame, texture.out_void()),
+		DXGI_ERROR_UNSUPPORTED);
 	assert_result(dxs_dxvk_swapchain_present(chain, nullptr, nullptr), E_INVALIDARG);
 	for (const bool give_back : { true, false }) {
 		texture.reset();
-		assert_ok(dxs_dxvk_swapchain_acquire(
-			port.device, chain, 800, 8, DXGI_FORMAT_R8G8B8A8_UNORM,
-			D3D11_BIND_RENDER_TARGET, &frame, texture.out_void()));
+		assert_ok(acquire(port, chain, 800, 8, DXGI_FORMAT_R8G8B8A8_UNORM,
+				  D3D11_BIND_RENDER_TARGET, &frame, texture.out_void()));
 		if (give_back)
 			assert_ok(dxs_dxvk_frame_release(frame));
 	}
@@ -114,12 +122,13 @@ static void check_cpu_producer(Port &port)
 	desc.format = DXS_FORMAT_B8G8R8A8_UNORM;
 	assert_ok(dxs_swapchain_create(core_device(), nullptr, "cpu", &chain));
 	assert_ok(dxs_dxvk_reader_open(port.device, "cpu", nullptr, &reader));
-	assert_result(dxs_dxvk_reader_acquire(port.device, reader, 0, &frame, texture.out_void()),
-		      DXS_WAIT_TIMEOUT);
+	assert_result(
+		dxs_dxvk_reader_acquire(port.device, reader, 0, 0, &frame, texture.out_void()),
+		DXS_WAIT_TIMEOUT);
 	assert_ok(dxs_swapchain_acquire(chain, &desc, &frame, nullptr));
 	core_draw(frame->resource, 5);
 	assert_ok(dxs_swapchain_present(chain, frame, nullptr, -1));
-	assert_ok(dxs_dxvk_reader_acquire(port.device, reader, PATIENCE_MS, &frame,
+	assert_ok(dxs_dxvk_reader_acquire(port.device, reader, 0, PATIENCE_MS, &frame,
 					  texture.out_void()));
 	port.expect(texture, 5);
 	assert_ok(dxs_dxvk_frame_release(frame));

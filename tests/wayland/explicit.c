@@ -228,7 +228,7 @@ TEST(without_points_the_fence_goes_on_the_dma_buf_or_is_waited_for, NEEDS_DMABUF
 	commit(&dmabuf, 0, drawing.sync_file);
 	ck_assert_int_eq(poll(&readable, 1, 0), 0);
 	assert_error(dxs_wayland_surface_commit_buffer(surface, memfd.buffer, 0, drawing.sync_file),
-		     DXS_ERROR_WAS_STILL_DRAWING, "1000 ms");
+		     DXS_ERROR_WAIT_TIMEOUT, "1000 ms");
 	vgem_fence_signal(&drawing);
 	ck_assert_int_eq(poll(&readable, 1, PATIENCE_MS), 1);
 	clear();

@@ -85,6 +85,24 @@ TEST(polling_beside_a_request_loses_no_wake_up, NEEDS_NOTHING)
 	assert_ok(dxs_frame_release(expect_event(queue, reader, DXS_OK), -1));
 }
 
+TEST(a_request_waits_until_the_reader_has_room, NEEDS_NOTHING)
+{
+	WITH_READER;
+	SCOPED(queue) struct dxs_queue *queue = make_queue();
+	const struct dxs_frame *held[DXS_READER_MAX_FRAMES];
+
+	for (uint32_t i = 0; i < ARRAY_SIZE(held); i++) {
+		present(chain, i);
+		held[i] = read_frame(reader, i);
+	}
+	present(chain, 9);
+	start_waiting(queue, reader);
+	assert_ok(dxs_frame_release(held[0], -1));
+	expect_stamp(held[0] = expect_event(queue, reader, DXS_OK), 9);
+	for (size_t i = 0; i < ARRAY_SIZE(held); i++)
+		assert_ok(dxs_frame_release(held[i], -1));
+}
+
 TEST(a_request_times_out_and_can_be_cancelled, NEEDS_NOTHING)
 {
 	WITH_READER;

@@ -47,6 +47,9 @@ TEST(bad_arguments_are_refused_and_lose_nothing, NEEDS_NOTHING)
 		       "inherited");
 	assert_result(dxs_swapchain_acquire(chain, &desc, &frame, NULL), DXS_E_INVALIDARG);
 	desc = frame_desc(64, 48);
+	desc.format = DRM_FORMAT_XRGB8888;
+	assert_invalid(dxs_swapchain_acquire(chain, &desc, &frame, NULL), "dxs_format_from_fourcc");
+	desc = frame_desc(64, 48);
 	desc.modifier_count = 1;
 	assert_invalid(dxs_swapchain_acquire(chain, &desc, &frame, NULL), "modifiers");
 	assert_invalid(dxs_frame_release(NULL, -1), "NULL");
@@ -72,6 +75,44 @@ TEST(bad_arguments_are_refused_and_lose_nothing, NEEDS_NOTHING)
 		     "already");
 	assert_error(dxs_frame_release(frame, -1), DXS_ERROR_INVALID_CALL, "already");
 	pass_frame(reader, 7);
+}
+
+TEST(a_frame_is_unmapped_before_it_is_given_up, NEEDS_NOTHING)
+{
+	WITH_READER;
+	const struct dxs_frame *frame = acquire_frame(chain);
+	const uint64_t id = frame->buffer_id;
+
+	map_of(frame->resource, 0, WRITE);
+	assert_error(dxs_swapchain_present(chain, frame, NULL, -1), DXS_ERROR_INVALID_CALL,
+		     "still mapped");
+	assert_ok(dxs_frame_release(frame, -1));
+	ck_assert_uint_eq(present(chain, 1), id);
+
+	frame = read_frame(reader, 1);
+	dxs_resource_destroy(frame->resource);
+	ck_assert_ptr_nonnull(strstr(dxs_last_error(), "release the frame instead"));
+	expect_stamp(frame, 1);
+	assert_ok(dxs_frame_release(frame, -1));
+}
+
+TEST(compressed_frames_need_extended_sharing_at_both_ends, NEEDS_NOTHING)
+{
+	SCOPED(device) struct dxs_device *plain = test_device(0);
+	SCOPED(device) struct dxs_device *extended = test_device(DXS_DEVICE_EXTENDED_SHARING);
+	SCOPED(chain) struct dxs_swapchain *chain = make_chain(plain);
+	struct dxs_frame_desc desc = frame_desc(64, 48);
+	const struct dxs_frame *frame;
+	struct dxs_reader *reader;
+
+	desc.format = DXS_FORMAT_BC1_UNORM;
+	assert_invalid(dxs_swapchain_acquire(chain, &desc, &frame, NULL), "EXTENDED_SHARING");
+	dxs_swapchain_destroy(chain);
+	chain = make_chain(extended);
+	assert_ok(dxs_swapchain_acquire(chain, &desc, &frame, NULL));
+	assert_ok(dxs_swapchain_present(chain, frame, NULL, -1));
+	assert_invalid(dxs_reader_open(plain, CHAIN, NULL, &reader), "EXTENDED_SHARING");
+	dxs_reader_destroy(make_reader(extended, 0));
 }
 
 TEST(a_frame_says_what_it_is, NEEDS_NOTHING)

@@ -81,7 +81,8 @@ TEST(a_late_reader_gets_the_current_frame_at_once, NEEDS_NOTHING)
 	assert_error(try_frame(reader, MOMENT_MS), DXS_WAIT_TIMEOUT, "no new frame");
 
 	assert_ok(dxs_reader_get_info(reader, &info));
-	ck_assert(info.connected && info.user == geteuid() && (pid_t)info.process == producer.pid);
+	ck_assert(info.connected && info.publisher == geteuid() &&
+		  (pid_t)info.process == producer.pid);
 	peer_kill(producer);
 }
 
