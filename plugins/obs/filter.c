@@ -168,6 +168,18 @@ static enum gs_color_space get_color_space(void *data, size_t count,
 	return target ? obs_source_get_color_space(target, count, preferred) : GS_CS_SRGB;
 }
 
+/*
+ * libobs has taken the filter out of the chain, on any thread, and is about to forget its target.
+ * A rendering that has begun still needs that, and holds the graphics context until it is done.
+ */
+static void wait_for_rendering(void *data, obs_source_t *parent)
+{
+	(void)data;
+	(void)parent;
+	obs_enter_graphics();
+	obs_leave_graphics();
+}
+
 static void update(void *data, obs_data_t *settings)
 {
 	struct filter *filter = data;
@@ -239,4 +251,5 @@ const struct obs_source_info filter_info = {
 	.video_tick = tick,
 	.video_render = render,
 	.video_get_color_space = get_color_space,
+	.filter_remove = wait_for_rendering,
 };

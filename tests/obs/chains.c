@@ -2,12 +2,12 @@
 /* The source, on swap chains. */
 #include "tests/obs/expect.h"
 #include "tests/obs/paint.h"
+#include "tests/support/objects.h"
 #include "tests/support/vgem.h"
 #include "tests/wayland/program.h"
 
 #include <signal.h>
 #include <stdio.h>
-#include <stdlib.h>
 #include <sys/wait.h>
 
 #define BGRA DXS_FORMAT_B8G8R8A8_UNORM
@@ -17,16 +17,8 @@ static struct dxs_swapchain *chain;
 
 static obs_source_t *begin(void)
 {
-	/* virgl's GBM lacks some formats, for which another back end has to step in. */
-	const struct dxs_device_options options = {
-		.struct_size = sizeof(options),
-		.flags = DXS_DEVICE_EXTENDED_SHARING,
-		.backend = test_is_on_virgl() ? DXS_BACKEND_AUTO : test_backend(),
-		.path = getenv("DXS_TEST_DEVICE"),
-	};
-
 	test_begin();
-	assert_ok(dxs_device_create(&options, &device));
+	device = test_device(DXS_DEVICE_EXTENDED_SHARING);
 	assert_ok(dxs_swapchain_create(device, NULL, "game", &chain));
 	return studio_add("dxshare_source", "source", "{\"name\": \"game\"}");
 }

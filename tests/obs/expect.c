@@ -43,7 +43,8 @@ static void keep_line(int level, const char *format, va_list arguments, void *da
 		fprintf(stderr, "%s\n", line);
 	pthread_mutex_lock(&lock);
 	dstr_catf(&log_lines, "%s\n", line);
-	if (level == LOG_ERROR && !*first_error)
+	/* A failed import leads to an upload, and the tests tell the two apart by the status. */
+	if (level == LOG_ERROR && !*first_error && !strstr(line, "Cannot create EGLImage"))
 		memcpy(first_error, line, sizeof(line));
 	pthread_mutex_unlock(&lock);
 }

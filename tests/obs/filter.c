@@ -3,7 +3,11 @@
 #include "tests/obs/expect.h"
 #include "tests/support/objects.h"
 
+#include <unistd.h>
+
 static struct dxs_device *device;
+/* While it is set, the card's rendering announces itself and then takes a while. */
+static _Atomic bool renders_slowly, is_rendering;
 
 /* A source in OBS's oldest style, with straight alpha. Like a camera, it is blank unless on show.
  */
@@ -55,6 +59,11 @@ static void render_card(void *data, gs_effect_t *effect)
 	struct card *card = data;
 
 	(void)effect;
+	if (renders_slowly) {
+		is_rendering = true;
+		usleep(300000);
+		renders_slowly = false;
+	}
 	if (obs_source_showing(card->self))
 		obs_source_draw(card->texture, 0, 0, 0, 0, false);
 }
@@ -212,6 +221,28 @@ OBS_TEST(a_hidden_source_is_published_until_the_filter_is_turned_off, NEEDS_NOTH
 	expect_published("renamed", 64, CARD_PUBLISHED);
 	obs_source_filter_remove(card, filter);
 	AWAIT(!count_names() && !obs_source_showing(card), "the filter goes on");
+	end();
+}
+
+static void slow_down(void *data)
+{
+	(void)data;
+	renders_slowly = true;
+}
+
+OBS_TEST(the_filter_can_be_removed_while_it_renders, NEEDS_NOTHING)
+{
+	obs_source_t *card = begin();
+	obs_source_t *filter = add_filter(card, "{}");
+
+	expect_published("my card", 64, CARD_PUBLISHED);
+	/* The first rendering of a frame is the one that is published. */
+	obs_queue_task(OBS_TASK_GRAPHICS, slow_down, NULL, true);
+	while (!is_rendering)
+		usleep(1000);
+	obs_source_filter_remove(card, filter);
+	expect_frames(2);
+	expect_quarters(64, 48, CARD_SHOWN);
 	end();
 }
 

@@ -147,12 +147,11 @@ obs_sceneitem_t *studio_item(obs_source_t *source)
 	return obs_scene_find_source(scene, obs_source_get_name(source));
 }
 
-static bool remove_item(obs_scene_t *parent, obs_sceneitem_t *item, void *data)
+static bool find_first(obs_scene_t *parent, obs_sceneitem_t *item, void *first)
 {
 	(void)parent;
-	(void)data;
-	obs_sceneitem_remove(item);
-	return true;
+	*(obs_sceneitem_t **)first = item;
+	return false;
 }
 
 static void do_nothing(void *data)
@@ -162,7 +161,15 @@ static void do_nothing(void *data)
 
 void studio_clear(void)
 {
-	obs_scene_enum_items(scene, remove_item, NULL);
+	/* To end a source inside the enumeration would take libobs's locks in the wrong order. */
+	for (;;) {
+		obs_sceneitem_t *item = NULL;
+
+		obs_scene_enum_items(scene, find_first, &item);
+		if (!item)
+			break;
+		obs_sceneitem_remove(item);
+	}
 	/* A source's end puts its filters and its items in the queue in turn. */
 	for (int depth = 0; depth < 3; depth++) {
 		obs_queue_task(OBS_TASK_GRAPHICS, do_nothing, NULL, true);
