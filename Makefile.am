@@ -24,12 +24,13 @@ dist_doc_DATA =
 TESTS =
 BUILT_SOURCES =
 CLEANFILES =
-EXTRA_DIST = LICENSE README.md autogen.sh run docs scripts tests/stages tests/vm .clang-format .clang-tidy
+EXTRA_DIST = LICENSE autogen.sh run scripts tests/stages tests/vm .clang-format .clang-tidy
 
 include lib/build.mk
 include tests/support/build.mk
 include tools/build.mk
 include examples/build.mk
+include docs/build.mk
 include man/build.mk
 include man/overview.mk
 include interop/common/build.mk

@@ -66,7 +66,7 @@ tools_meet() (
 	export DXSHARE_RUNTIME_DIR DXSHARE_BACKEND=memfd
 	DXSHARE_RUNTIME_DIR=$(mktemp -d /dev/shm/compat.XXXXXX)
 	set -m
-	"$1" publish picture docs/sway.png >/dev/null &
+	"$1" publish picture docs/picture.png >/dev/null &
 	# shellcheck disable=SC2064 # the job is known now
 	trap "kill -- -$!; wait; rm -rf $DXSHARE_RUNTIME_DIR" EXIT
 	set +m

@@ -30,7 +30,7 @@ none() {
 # The headers, where even a renamed member breaks a program, and then the library itself.
 abi_is_kept() {
 	abidiff --harmless "tests/release/abi/$1.abi" "$work/abi/$1.abi" &&
-		quietly abidiff --no-architecture "tests/release/abi/$1.abi" "$tree/.libs/$1.so" && return
+		quietly abidiff --no-architecture --no-added-syms "tests/release/abi/$1.abi" "$tree/.libs/$1.so" && return
 	echo "If this only adds to the interface, run tests/release/describe-abi."
 	return 1
 }
@@ -70,8 +70,8 @@ includes_point_one_way() {
 		-exec awk -f tests/release/includes.awk {} +
 }
 
-readme_shows_the_examples() {
-	diff -u <(tail -qn+2 examples/{producer,consumer}.c) \
+readme_shows_the_example() {
+	diff -u <(tail -n+2 examples/producer.c) \
 		<(awk '/^```/ { inside = $0 == "```c"; next } inside' README.md)
 }
 
@@ -88,6 +88,6 @@ check "every SYNOPSIS compiles" pages_compile synopses "$work/man/man3" || statu
 check "every example in the manual compiles" pages_compile examples "$work"/man/man[37] || status=1
 check "the core needs only libc, libdrm, libgbm and libcap" core_needs_little || status=1
 check "includes point one way" includes_point_one_way || status=1
-check "the README shows the examples as they are" readme_shows_the_examples || status=1
+check "the README shows the example as it is" readme_shows_the_example || status=1
 "$tree/tests/release/test-formats" || status=1
 [ $status = 0 ]

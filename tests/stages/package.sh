@@ -95,10 +95,12 @@ use_packages() {
 	libdir=/usr/lib/$(dpkg-architecture -qDEB_HOST_MULTIARCH)
 	for file in "$work"/debian/*.deb; do dpkg-deb --extract "$file" "$root" || return; done
 	for file in man/man1/dxshare.1.gz man/man3/dxs_resource_unmap.3.gz \
-		bash-completion/completions/dxshare doc/libdxshare1/dxshare-global.conf; do
+		bash-completion/completions/dxshare doc/libdxshare1/dxshare-global.conf \
+		doc/libdxshare/{docs/porting.md,examples/producer.c} obs/obs-plugins/dxshare; do
 		ls -L "$root/usr/share/$file" || return
 	done
-	LD_LIBRARY_PATH=$root$libdir "$root/usr/bin/dxshare" --version &&
+	ls "$root$libdir"/{gstreamer-1.0/libgstdxshare.so,obs-plugins/dxshare.so} &&
+		LD_LIBRARY_PATH=$root$libdir "$root/usr/bin/dxshare" --version &&
 		"$use_installed" "$libdir" "$root"
 }
 

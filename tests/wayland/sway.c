@@ -440,7 +440,7 @@ static const char *needs_screen_and_gl(void)
 	return getenv("DXS_TEST_RENDERER") ? needs_screen() : "needs a GL driver";
 }
 
-/* If $DXS_TEST_CAPTURE names a file, the screen is saved there. That is docs/sway.png. */
+/* If $DXS_TEST_CAPTURE names a file, the screen is saved there. */
 TEST_FULL(the_gl_producers_frames_reach_the_screen, NEEDS_DMABUF, needs_screen_and_gl, 1)
 {
 	struct program producer = PROGRAM("examples/gl-producer", "sunset", "10");
