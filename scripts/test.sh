@@ -33,14 +33,31 @@ logs=$BUILD/logs
 rm -rf "$logs" && mkdir -p "$logs"
 
 run_stage() {
-	local start=$SECONDS verdict=ok
+	local start=$SECONDS verdict=ok TIMEFORMAT='%0U + %0S'
 
-	"tests/stages/$1.sh" >"$logs/$1.log" 2>&1 </dev/null || verdict=FAILED
+	touch "$logs/$1.running"
+	{ time "tests/stages/$1.sh" >"$logs/$1.log" 2>&1 </dev/null || verdict=FAILED; } 2>"$logs/$1.time"
+	rm "$logs/$1.running"
 	[ $verdict = ok ] || echo "$1" >>"$logs/failed"
-	printf '== %s: %s in %d s\n%s\n' "$1" $verdict $((SECONDS - start)) \
+	printf '== %s: %s in %d s, with %d s of CPU time\n%s\n' "$1" $verdict $((SECONDS - start)) \
+		$(($(<"$logs/$1.time"))) \
 		"$(grep -v '^check: ' "$logs/$1.log")"
 	[ $verdict = ok ]
 }
+
+# A stage's output is shown only when it ends, which can take minutes.
+report_progress() {
+	while sleep 60 >/dev/null 2>&1 && kill -0 $$; do
+		echo "After $((SECONDS / 60)) min, running: $(find "$logs" -name '*.running' -printf '%f\n' |
+			cut -d. -f1 | xargs)"
+	done
+}
+
+echo "Building everything in build/default. Each stage's log is in build/logs."
+report_progress &
+reporter=$!
+disown
+trap 'kill $reporter' EXIT
 
 if run_stage build; then
 	# Two at a time: most stages leave a CPU idle for much of their run.

@@ -6,7 +6,7 @@ set -euo pipefail
 # shellcheck source=scripts/common.sh
 . scripts/common.sh
 
-source=tests/api/waiting/failing-fence.module
+source=tests/vm/failing-fence.c
 image=$(tests/vm/make-image 6.12)
 module=$image/failing-fence-$(cksum <$source | cut -d' ' -f1).ko
 

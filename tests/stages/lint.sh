@@ -31,9 +31,10 @@ tidy_one() {
 }
 export -f tidy_one
 
+# The kernel module in tests/vm compiles only in the kernel's own build.
 tidy() {
 	# shellcheck disable=SC2016 # for the inner shell
-	echo "${LINT_FILES:-$(sources -name '*.c' -o -name '*.cpp')}" |
+	echo "${LINT_FILES:-$(sources -name '*.c' ! -path 'tests/vm/*' -o -name '*.cpp')}" |
 		xargs -n1 -P"$(nproc)" bash -c 'tidy_one "$1"' -
 }
 

@@ -9,4 +9,3 @@ tests_api_api_SOURCES += \
 	tests/api/waiting/queue.c \
 	tests/api/waiting/signals.c \
 	tests/api/waiting/syncobj.c
-EXTRA_DIST += tests/api/waiting/failing-fence.module
