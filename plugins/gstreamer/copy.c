@@ -52,7 +52,7 @@ static void convert_rows(const GstVideoInfo *info, const struct dxs_mapping *to,
 	const GstVideoFormatInfo *format = info->finfo;
 	const bool deep = gst_video_format_get_info(format->unpack_format)->bits > 8;
 	const int strides[GST_VIDEO_MAX_PLANES] = { 0 };
-	g_autofree uint16_t *row = g_new(uint16_t, 4 * (size_t)info->width);
+	uint16_t *row = g_new(uint16_t, 4 * (size_t)info->width);
 
 	for (int y = 0; y < info->height; y++) {
 		const int from_y = options.flip ? info->height - 1 - y : y;
@@ -65,6 +65,7 @@ static void convert_rows(const GstVideoInfo *info, const struct dxs_mapping *to,
 		format->pack_func(format, GST_VIDEO_PACK_FLAG_NONE, row, 0, target, strides,
 				  info->chroma_site, 0, info->width);
 	}
+	g_free(row);
 }
 
 struct mapped_picture {

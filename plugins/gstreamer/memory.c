@@ -214,8 +214,9 @@ static dxs_result wrap_resource(struct dxs_resource *resource, bool take, GstMem
 	const size_t size = measure(&planes, &layout, info.is_linear);
 	if (!size) {
 		dxs_planes_close(&planes);
-		return dxs_report(DXS_FAULT_SYSTEM, DXS_ERROR_UNSUPPORTED,
-				  "the planes of the picture do not lie in one buffer");
+		dxs_report(DXS_FAULT_SYSTEM, DXS_ERROR_UNSUPPORTED,
+			   "the planes of the picture do not lie in one buffer");
+		return DXS_ERROR_UNSUPPORTED;
 	}
 
 	struct backing *backing = g_new(struct backing, 1);

@@ -36,8 +36,10 @@ static gboolean set_dmabuf_config(GstDxsharePool *pool, GstStructure *config, Gs
 	g_autoptr(GstBuffer) sample = NULL;
 	unsigned least, most;
 
-	if (buffer_allocate(pool->device, &pool->video, &sample) != DXS_OK)
+	if (buffer_allocate(pool->device, &pool->video, &sample) != DXS_OK) {
+		GST_WARNING_OBJECT(pool, "%s", dxs_last_error());
 		return FALSE;
+	}
 	gst_buffer_pool_config_get_params(config, NULL, NULL, &least, &most);
 	gst_buffer_pool_config_set_params(config, caps, gst_buffer_get_size(sample), least, most);
 	return plain_pool->set_config(GST_BUFFER_POOL(pool), config);
@@ -53,9 +55,14 @@ static gboolean set_config(GstBufferPool *base, GstStructure *config)
 		return FALSE;
 	pool->has_video_meta =
 		gst_buffer_pool_config_has_option(config, GST_BUFFER_POOL_OPTION_VIDEO_META);
-	/* A frame has no room for padding around the picture. */
-	pool->lends = pool->producer && !gst_buffer_pool_config_has_option(
-						config, GST_BUFFER_POOL_OPTION_VIDEO_ALIGNMENT);
+	/*
+	 * We do not list the option for alignment. In system memory the parent class heeds it
+	 * anyway. gldownload sets it too, but follows the GstVideoMeta, and the driver's layout
+	 * suits it best.
+	 */
+	pool->lends = pool->producer && (pool->video.dmabuf ||
+					 !gst_buffer_pool_config_has_option(
+						 config, GST_BUFFER_POOL_OPTION_VIDEO_ALIGNMENT));
 	return pool->video.dmabuf ? set_dmabuf_config(pool, config, caps)
 				  : PARENT->set_config(base, config);
 }

@@ -22,6 +22,25 @@ enum {
 	PROP_SHARE_NAME = 1
 };
 
+#define AUTO_UNREF __attribute__((cleanup(drop_producer)))
+
+static void drop_producer(struct producer **producer)
+{
+	if (*producer)
+		producer_unref(*producer);
+}
+
+/* A reference, or NULL once the sink has stopped. */
+static struct producer *get_producer(void *element)
+{
+	GstDxshareSink *sink = GST_DXSHARE_SINK(element);
+
+	GST_OBJECT_LOCK(sink);
+	struct producer *producer = sink->producer ? producer_ref(sink->producer) : NULL;
+	GST_OBJECT_UNLOCK(sink);
+	return producer;
+}
+
 static void set_producer(GstDxshareSink *sink, struct producer *producer)
 {
 	GST_OBJECT_LOCK(sink);
@@ -42,6 +61,7 @@ static bool publish(GstDxshareSink *sink)
 
 	if (!name)
 		return false;
+	set_producer(sink, NULL);
 
 	const dxs_result result = producer_create(name, &producer);
 	if (result == DXS_OK)
@@ -62,30 +82,25 @@ static GstStateChangeReturn change_state(GstElement *element, GstStateChange tra
 
 	const GstStateChangeReturn result =
 		GST_ELEMENT_CLASS(PARENT)->change_state(element, transition);
-	if (transition == GST_STATE_CHANGE_PAUSED_TO_READY ||
+	/* After a failed preroll, the way down does not pass through PAUSED_TO_READY. */
+	if (GST_STATE_TRANSITION_NEXT(transition) <= GST_STATE_READY ||
 	    (starting && result == GST_STATE_CHANGE_FAILURE))
 		set_producer(sink, NULL);
 	return result;
 }
 
-static bool lacks_dmabufs(GstDxshareSink *sink)
+static bool lacks_dmabufs(GstBaseSink *base)
 {
 	struct dxs_device_info info = { .struct_size = sizeof(info) };
+	AUTO_UNREF struct producer *producer = get_producer(base);
 
-	GST_OBJECT_LOCK(sink);
-	struct producer *producer = sink->producer ? producer_ref(sink->producer) : NULL;
-	GST_OBJECT_UNLOCK(sink);
-	if (!producer)
-		return false;
-
-	const dxs_result result = dxs_device_get_info(producer_get_device(producer), &info);
-	producer_unref(producer);
-	return result != DXS_OK || info.backend == DXS_BACKEND_MEMFD;
+	return producer && (dxs_device_get_info(producer_get_device(producer), &info) != DXS_OK ||
+			    info.backend == DXS_BACKEND_MEMFD);
 }
 
 static GstCaps *get_caps(GstBaseSink *base, GstCaps *filter)
 {
-	g_autoptr(GstCaps) caps = lacks_dmabufs(GST_DXSHARE_SINK(base))
+	g_autoptr(GstCaps) caps = lacks_dmabufs(base)
 					  ? system_memory_caps()
 					  : gst_pad_get_pad_template_caps(base->sinkpad);
 
@@ -100,26 +115,35 @@ static gboolean set_info(GstVideoSink *base, GstCaps *caps, G_GNUC_UNUSED const 
 
 static gboolean propose_allocation(GstBaseSink *base, GstQuery *query)
 {
-	pool_propose(GST_DXSHARE_SINK(base)->producer, query);
+	AUTO_UNREF struct producer *producer = get_producer(base);
+
+	if (!producer)
+		return FALSE;
+	pool_propose(producer, query);
 	gst_query_add_allocation_meta(query, GST_VIDEO_META_API_TYPE, NULL);
 	return TRUE;
 }
 
 static GstFlowReturn show_frame(GstVideoSink *base, GstBuffer *buffer)
 {
-	GstDxshareSink *sink = GST_DXSHARE_SINK(base);
-	const dxs_result result = producer_present(sink->producer, &sink->video, buffer);
+	AUTO_UNREF struct producer *producer = get_producer(base);
 
-	return result == DXS_OK ? GST_FLOW_OK : post_error(sink, result);
+	if (!producer)
+		return GST_FLOW_FLUSHING;
+
+	const dxs_result result =
+		producer_present(producer, &GST_DXSHARE_SINK(base)->video, buffer);
+	return result == DXS_OK ? GST_FLOW_OK : post_error(base, result);
 }
 
 /* The readers hear of the end when the last frame has had its time, as the application does. */
 static GstFlowReturn wait_event(GstBaseSink *base, GstEvent *event)
 {
 	const GstFlowReturn flow = GST_BASE_SINK_CLASS(PARENT)->wait_event(base, event);
+	AUTO_UNREF struct producer *producer = get_producer(base);
 
-	if (flow == GST_FLOW_OK && GST_EVENT_TYPE(event) == GST_EVENT_EOS)
-		producer_end(GST_DXSHARE_SINK(base)->producer);
+	if (producer && flow == GST_FLOW_OK && GST_EVENT_TYPE(event) == GST_EVENT_EOS)
+		producer_end(producer);
 	return flow;
 }
 

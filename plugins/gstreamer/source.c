@@ -245,7 +245,8 @@ static GstFlowReturn acquire(GstDxshareSrc *source, const struct dxs_frame **fra
 	}
 }
 
-/* Negotiates if the frame is of another kind than the last. */
+/* Negotiates if the frame is of another kind than the last, or downstream changed during the wait.
+ */
 static GstFlowReturn follow_kind(GstDxshareSrc *source, const struct dxs_frame *frame)
 {
 	GstBaseSrc *base = GST_BASE_SRC(source);
@@ -261,7 +262,8 @@ static GstFlowReturn follow_kind(GstDxshareSrc *source, const struct dxs_frame *
 		info.is_linear ? DRM_FORMAT_MOD_LINEAR : info.modifier,
 	};
 
-	if (result == DXS_OK && !memcmp(&kind, &source->kind, sizeof(kind)))
+	if (result == DXS_OK && !memcmp(&kind, &source->kind, sizeof(kind)) &&
+	    !gst_pad_needs_reconfigure(base->srcpad))
 		return GST_FLOW_OK;
 	if (result == DXS_OK)
 		result = video_format_from_frame(&source->video, frame);
@@ -369,6 +371,7 @@ static GstFlowReturn create(GstPushSrc *base, GstBuffer **buffer)
 
 	const GstClockTime time = choose_timestamp(source, frame);
 	const uint64_t number = frame->number;
+	GST_LOG_OBJECT(source, "read frame %" G_GUINT64_FORMAT, number);
 	flow = make_buffer(source, frame, buffer);
 	if (flow != GST_FLOW_OK)
 		return flow;
@@ -388,6 +391,13 @@ static gboolean query(GstBaseSrc *base, GstQuery *asked)
 	/* There is no maximum: however long downstream blocks, frames are only missed. */
 	gst_query_set_latency(asked, TRUE, MAX_AGE, GST_CLOCK_TIME_NONE);
 	return TRUE;
+}
+
+/* Frames come in real time. A sink's clock may stand still until it has data, as PipeWire's does.
+ */
+static GstClock *provide_clock(G_GNUC_UNUSED GstElement *element)
+{
+	return gst_system_clock_obtain();
 }
 
 static void set_property(GObject *object, unsigned id, const GValue *value,
@@ -431,6 +441,7 @@ static void finalize(GObject *object)
 static void gst_dxshare_src_init(GstDxshareSrc *source)
 {
 	source->timeout_ms = DEFAULT_TIMEOUT_MS;
+	GST_OBJECT_FLAG_SET(source, GST_ELEMENT_FLAG_PROVIDE_CLOCK);
 	gst_base_src_set_live(GST_BASE_SRC(source), TRUE);
 	gst_base_src_set_format(GST_BASE_SRC(source), GST_FORMAT_TIME);
 }
@@ -463,6 +474,7 @@ static void gst_dxshare_src_class_init(GstDxshareSrcClass *source_class)
 	object->set_property = set_property;
 	object->get_property = get_property;
 	object->finalize = finalize;
+	element->provide_clock = provide_clock;
 	base->start = start;
 	base->stop = stop;
 	base->unlock = unlock;
