@@ -13,6 +13,7 @@ plugins_gstreamer_libgstdxshare_la_CPPFLAGS = $(AM_CPPFLAGS) $(GSTREAMER_CFLAGS)
 plugins_gstreamer_libgstdxshare_la_LIBADD = libdxshare.la $(GSTREAMER_LIBS)
 plugins_gstreamer_libgstdxshare_la_LDFLAGS = -module -avoid-version -shared -no-undefined \
 	-Wl,--as-needed
+dist_man_MANS += plugins/gstreamer/dxshare-gstreamer.7
 endif
 
 EXTRA_DIST += plugins/gstreamer/tidy-flags

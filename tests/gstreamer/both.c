@@ -66,15 +66,16 @@ static void expect_card(GstSample *sample, struct shape shape)
 	pipeline_stop(pipeline);
 }
 
-/* The first frames of a size can be in buffers from before the sink's offer. */
+/* Not the second frame of the stream, which is a copy of the one that prerolled. */
 static GstSample *pull_size(GstElement *pipeline, struct shape shape)
 {
-	for (unsigned seen = 0;;) {
+	for (;;) {
 		GstSample *sample = pipeline_pull(pipeline);
 		GstVideoInfo info;
 
 		ck_assert(gst_video_info_from_caps(&info, gst_sample_get_caps(sample)));
-		if (info.width == (int)shape.width && sample_file(sample) && ++seen == 2)
+		if (info.width == (int)shape.width &&
+		    GST_BUFFER_OFFSET(gst_sample_get_buffer(sample)) != 2)
 			return sample;
 		gst_sample_unref(sample);
 	}

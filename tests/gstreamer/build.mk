@@ -12,9 +12,17 @@ tests_gstreamer_test_gstreamer_SOURCES = $(PIPELINE_FILES) \
 	tests/gstreamer/source.c
 tests_gstreamer_test_gstreamer_CPPFLAGS = $(PIPELINE_FLAGS)
 tests_gstreamer_test_gstreamer_LDADD = $(SUITE_LIBS) $(GSTREAMER_LIBS)
-tests_gstreamer_test_gstreamer_LDFLAGS = $(SUITE_LINK)
+tests_gstreamer_test_gstreamer_LDFLAGS = $(SUITE_LINK) -export-dynamic
 EXTRA_tests_gstreamer_test_gstreamer_DEPENDENCIES = plugins/gstreamer/libgstdxshare.la
+
+check_PROGRAMS += tests/gstreamer/test-speed
+tests_gstreamer_test_speed_SOURCES = $(PIPELINE_FILES) tests/gstreamer/speed.c \
+	tests/bench/compare.c tests/bench/compare.h
+tests_gstreamer_test_speed_CPPFLAGS = $(PIPELINE_FLAGS)
+tests_gstreamer_test_speed_LDADD = $(SUITE_LIBS) $(GSTREAMER_LIBS)
+tests_gstreamer_test_speed_LDFLAGS = $(SUITE_LINK)
+EXTRA_tests_gstreamer_test_speed_DEPENDENCIES = plugins/gstreamer/libgstdxshare.la
 endif
 endif
 
-EXTRA_DIST += tests/gstreamer/tidy-flags
+EXTRA_DIST += tests/gstreamer/bench tests/gstreamer/recipes tests/gstreamer/tidy-flags

@@ -3,7 +3,7 @@
 
 #include <stdlib.h>
 
-static void load_file(const char *path)
+void load_file(const char *path)
 {
 	GError *error = NULL;
 
@@ -32,13 +32,14 @@ __attribute__((constructor)) static void start_gstreamer(void)
 
 GstElement *pipeline_parse(const char *format, ...)
 {
+	const char *device = getenv("DXS_TEST_DEVICE");
 	GError *error = NULL;
 	va_list arguments;
 
 	/* The elements make their own devices. */
 	setenv("DXSHARE_BACKEND", dxs_backend_name(test_backend_option()), 1);
-	if (getenv("DXS_TEST_DEVICE"))
-		setenv("DXSHARE_DEVICE", getenv("DXS_TEST_DEVICE"), 1);
+	if (device)
+		setenv("DXSHARE_DEVICE", device, 1);
 
 	va_start(arguments, format);
 	g_autofree char *description = g_strdup_vprintf(format, arguments);

@@ -14,6 +14,7 @@
 
 /* One of GStreamer's own, such as "opengl". There is no registry, which takes long in the VM. */
 void load_plugin(const char *name);
+void load_file(const char *path);
 
 GstElement *pipeline_parse(const char *format, ...) G_GNUC_PRINTF(1, 2);
 GstElement *pipeline_play(GstElement *pipeline);

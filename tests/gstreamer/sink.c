@@ -2,6 +2,8 @@
 /* dxsharesink, with the test as the element before it and as the reader. */
 #include "tests/gstreamer/pictures.h"
 
+#include <unistd.h>
+
 struct rig {
 	GstElement *pipeline;
 	GstPad *pad;
@@ -54,11 +56,11 @@ static void negotiate_shape(struct rig *rig, struct shape shape, bool dmabuf)
 	negotiate(rig, shape_caps(shape, dmabuf), GST_BUFFER_POOL_OPTION_VIDEO_META);
 }
 
-static struct rig rig_start(void)
+static struct rig rig_start_with(const char *properties)
 {
 	struct rig rig = {
-		.pipeline = PLAY("pipeline.( dxsharesink name=sink share-name=chain sync=false "
-				 "async=false show-preroll-frame=false )"),
+		.pipeline =
+			PLAY("pipeline.( dxsharesink name=sink share-name=chain %s )", properties),
 		.pad = gst_object_ref_sink(gst_pad_new("src", GST_PAD_SRC)),
 		.reader = open_reader("chain"),
 	};
@@ -67,6 +69,11 @@ static struct rig rig_start(void)
 	gst_pad_set_active(rig.pad, TRUE);
 	ck_assert(gst_pad_push_event(rig.pad, gst_event_new_stream_start("test")));
 	return rig;
+}
+
+static struct rig rig_start(void)
+{
+	return rig_start_with("sync=false async=false show-preroll-frame=false");
 }
 
 static void rig_stop(struct rig *rig)
@@ -169,6 +176,55 @@ TEST(the_pool_gives_dmabufs_if_the_caps_say_so, NEEDS_DMABUF)
 {
 	hold_many(SMALL_BGRA, true);
 	hold_many(LARGE_NV12, true);
+}
+
+/* A frame of another swap chain, in memory from GStreamer's own allocator. */
+static GstBuffer *from_stranger(struct dxs_swapchain *chain, struct shape shape, unsigned seed)
+{
+	g_autoptr(GstAllocator) allocator = gst_dmabuf_allocator_new();
+	struct dxs_planes planes = { .struct_size = sizeof(planes) };
+	GstBuffer *buffer = gst_buffer_new();
+	gsize offsets[GST_VIDEO_MAX_PLANES] = { 0 };
+	int strides[GST_VIDEO_MAX_PLANES] = { 0 };
+
+	assert_ok(dxs_resource_export(draw_frame(chain, shape, seed)->resource, DXS_ACCESS_READ,
+				      &planes));
+	for (uint32_t i = 0; i < planes.count; i++) {
+		offsets[i] = gst_buffer_get_size(buffer) + planes.offset[i];
+		strides[i] = planes.stride[i];
+		gst_buffer_append_memory(
+			buffer, gst_dmabuf_allocator_alloc(allocator, planes.fd[i],
+							   lseek(planes.fd[i], 0, SEEK_END)));
+	}
+	gst_buffer_add_video_meta_full(buffer, GST_VIDEO_FRAME_FLAG_NONE,
+				       gst_video_format_from_string(shape.name), shape.width,
+				       shape.height, planes.count, offsets, strides);
+	return buffer;
+}
+
+TEST(a_dmabuf_from_elsewhere_is_copied, NEEDS_DMABUF)
+{
+	struct dxs_swapchain *other = create_chain("other");
+	struct rig rig = rig_start();
+
+	for (unsigned i = 0; i < 2; i++) {
+		const struct shape shape = i ? LARGE_NV12 : SMALL_BGRA;
+
+		negotiate_shape(&rig, shape, true);
+		ck_assert(!pass_buffer(&rig, from_stranger(other, shape, i), shape, i));
+	}
+	rig_stop(&rig);
+}
+
+TEST(a_failed_preroll_does_not_keep_the_name, NEEDS_NOTHING)
+{
+	struct rig rig = rig_start_with("");
+
+	negotiate_shape(&rig, SMALL_BGRA, false);
+	ck_assert_int_eq(gst_pad_push(rig.pad, gst_buffer_new_and_alloc(16)), GST_FLOW_ERROR);
+	gst_element_set_state(rig.pipeline, GST_STATE_NULL);
+	dxs_swapchain_destroy(create_chain("chain"));
+	rig_stop(&rig);
 }
 
 TEST(a_presented_buffer_is_not_written_to_and_can_be_shown_again, NEEDS_NOTHING)

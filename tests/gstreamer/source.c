@@ -2,8 +2,6 @@
 /* dxsharesrc, reading a swap chain that the test presents to. */
 #include "tests/gstreamer/pictures.h"
 
-#include <unistd.h>
-
 #define SOURCE "dxsharesrc name=source share-name=chain timeout=" G_STRINGIFY(PATIENCE_MS)
 #define OUT "appsink name=out sync=false enable-last-sample=false async=false"
 #define DMABUFS "video/x-raw(memory:DMABuf)"
@@ -135,6 +133,20 @@ TEST(the_copies_are_dmabufs_if_the_caps_say_so, NEEDS_DMABUF)
 {
 	hold_many(DMABUFS, SMALL_BGRA);
 	hold_many(DMABUFS, LARGE_NV12);
+}
+
+TEST(memfds_are_copied_for_an_element_that_takes_only_dmabufs, NEEDS_DMABUF)
+{
+	const struct dxs_device_options options = { sizeof(options), .backend = DXS_BACKEND_MEMFD };
+	struct dxs_swapchain *chain;
+	struct dxs_device *device;
+
+	assert_ok(dxs_device_create(&options, &device));
+	assert_ok(dxs_swapchain_create(device, NULL, "chain", &chain));
+
+	GstElement *pipeline = play("", DMABUFS);
+	ck_assert(!pass_frame(chain, pipeline, SMALL_BGRA, 1));
+	pipeline_stop(pipeline);
 }
 
 TEST(writing_to_a_buffer_leaves_the_frame_alone, NEEDS_NOTHING)
@@ -289,6 +301,10 @@ TEST(timestamps_are_running_times_within_the_latency, NEEDS_NOTHING)
 
 	gst_pipeline_use_clock(GST_PIPELINE(pipeline), gst_object_ref_sink(clock));
 	pipeline_play(pipeline);
+
+	g_autoptr(GstClock) offered =
+		gst_element_provide_clock(pipeline_element(pipeline, "source"));
+	ck_assert(GST_IS_SYSTEM_CLOCK(offered));
 
 	const GstClockTimeDiff latency = query_latency(pipeline);
 	for (size_t i = 0; i < ARRAY_SIZE(times); i++) {
