@@ -9,6 +9,7 @@ nobase_dist_doc_DATA = \
 	docs/performance.md \
 	docs/picture.png \
 	docs/porting.md \
+	docs/recipes.md \
 	examples/consumer.c \
 	examples/direct3d/card.h \
 	examples/direct3d/consumer.cpp \
