@@ -105,7 +105,8 @@ static dxs_result check_rivals(int dir, const struct claim_request *request, int
 	struct table_entry rival;
 
 	TRY(entry_find(dir, request->key, own_slot, &rival));
-	if (rival.state == ENTRY_LIVE && deadline_passed(request->outwait_until))
+	if (rival.state == ENTRY_LIVE &&
+	    (deadline_passed(request->outwait_until) || request->is_held_here(request->key)))
 		return fail(DXS_ERROR_NAME_ALREADY_EXISTS, "the name \"%s\" is in use, by user %u",
 			    request->name, rival.owner);
 	return rival.state >= ENTRY_CLAIMED ? PENDING : DXS_OK;

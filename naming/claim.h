@@ -10,9 +10,10 @@ struct claim_request {
 	uint32_t tag;
 	bool admit_others; /* let other users reach the socket at all */
 	uint64_t deadline;
-	uint64_t instance;	/* 0 for a new one */
-	uint64_t outwait_until; /* until then, a live entry may be about to die; not after deadline
-				 */
+	uint64_t instance; /* 0 for a new one */
+	/* Until then, and not after deadline, wait for a live entry to die, unless it is ours. */
+	uint64_t outwait_until;
+	bool (*is_held_here)(const struct table_key *key);
 };
 
 /* The name is live for as long as some process has entry open. Needs the fork guard. */

@@ -10,6 +10,8 @@
 #include "util/report.h"
 
 #include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
 
 /* How long a child of posix_spawn() or system() is given to reach exec. */
 #define SPAWN_MS 500
@@ -191,6 +193,22 @@ dxs_result publication_keep_listed(struct publication *publication, const struct
 	return result;
 }
 
+static bool is_held_here(const struct table_key *key)
+{
+	struct record record;
+	bool held = false;
+
+	process_lock();
+	list_for_each(struct publication, publication, &publications, link) {
+		held = pread(publication->entry, &record, sizeof(record), 0) == sizeof(record) &&
+		       !strncmp(record.key, key->text, sizeof(record.key));
+		if (held)
+			break;
+	}
+	process_unlock();
+	return held;
+}
+
 dxs_result publication_create(struct table *table, struct claim_request request,
 			      const struct publication_terms *terms, struct publication **out)
 {
@@ -199,6 +217,7 @@ dxs_result publication_create(struct table *table, struct claim_request request,
 
 	request.admit_others = access_list_admits_others(terms->access);
 	request.outwait_until = earlier(copies_gone_at, request.deadline);
+	request.is_held_here = is_held_here;
 	fork_guard_enter();
 	dxs_result result = claim(table, &request, &entry, &listener);
 	if (result == DXS_OK)

@@ -11,7 +11,9 @@ set -euo pipefail
 
 stages=("$@")
 if [ $# = 0 ]; then
-	for script in tests/stages/*.sh; do stages+=("$(basename "$script" .sh)"); done
+	# The longest first, so that none is left to run by itself at the end.
+	mapfile -t stages < <({ printf '%s\n' package vm lint && basename -as .sh tests/stages/*.sh; } |
+		awk '!seen[$0]++')
 fi
 for stage in "${stages[@]}"; do
 	[ -f "tests/stages/$stage.sh" ] || { echo "no such stage: $stage" >&2 && exit 2; }

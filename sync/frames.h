@@ -25,8 +25,7 @@
 
 /* The page's value names the newest frame. It is 0 before the first. */
 #define FRAME_SLOT_MASK UINT64_C(0x3f)
-#define FRAME_FENCED UINT64_C(0x80) /* the buffer may carry the unsignalled fence of its drawing   \
-				     */
+#define FRAME_FENCED UINT64_C(0x80) /* the buffer may carry an unsignalled fence */
 #define FRAME_NUMBER_SHIFT 8
 
 struct reader_entry {

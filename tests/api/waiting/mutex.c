@@ -4,6 +4,7 @@
 #include <linux/filter.h>
 #include <linux/seccomp.h>
 #include <signal.h>
+#include <sys/mman.h>
 #include <sys/prctl.h>
 #include <sys/syscall.h>
 #include <sys/wait.h>
@@ -113,13 +114,15 @@ TEST(each_release_admits_the_waiter_with_that_key, NEEDS_NOTHING)
 #define RIVALS 3
 #define ROUNDS 300
 
+/* Not in the texture, since a mapping that stays open may be a copy. */
+static volatile uint32_t *counter;
+
 static void count_under_the_mutex(int socket, const void *data)
 {
 	(void)data;
 	hear(socket);
 	SCOPED(device) struct dxs_device *device = test_device(0);
 	SCOPED(resource) struct dxs_resource *texture = test_open(device, "counter");
-	volatile uint32_t *counter = map_of(texture, 0, READ_WRITE).data;
 
 	for (int i = 0; i < ROUNDS; i++) {
 		assert_ok(dxs_mutex_acquire(texture, 0, PATIENCE_MS));
@@ -135,6 +138,9 @@ TEST(rivals_for_one_key_exclude_each_other, NEEDS_NOTHING)
 {
 	struct peer peers[RIVALS];
 
+	counter = mmap(NULL, sizeof(*counter), PROT_READ | PROT_WRITE, MAP_SHARED | MAP_ANONYMOUS,
+		       -1, 0);
+	ck_assert(counter != MAP_FAILED);
 	for (int i = 0; i < RIVALS; i++)
 		peers[i] = peer_start(count_under_the_mutex, NULL);
 	SCOPED(device) struct dxs_device *device = test_device(0);
@@ -145,7 +151,7 @@ TEST(rivals_for_one_key_exclude_each_other, NEEDS_NOTHING)
 		tell(peers[i].socket, 0);
 	for (int i = 0; i < RIVALS; i++)
 		peer_join(peers[i]);
-	ck_assert_uint_eq(*(uint32_t *)map_of(texture, 0, READ).data, RIVALS * ROUNDS);
+	ck_assert_uint_eq(*counter, RIVALS * ROUNDS);
 }
 
 TEST(killing_the_holder_wakes_every_waiter, NEEDS_NOTHING)
