@@ -49,10 +49,18 @@ static void await_readable(int fd)
 	must(poll(&(struct pollfd){ fd, POLLIN, 0 }, 1, -1) == 1);
 }
 
-/* As a compositor does: from an event loop, keeping each frame until it has the next. */
-static void chain_receive(void)
+static void await_frame(struct dxs_queue *queue, struct dxs_reader *reader)
 {
 	struct dxs_event event = { .struct_size = sizeof(event) };
+
+	must(dxs_queue_wait_frame(queue, reader, 0, DXS_INFINITE, NULL, NULL) == DXS_OK);
+	while (dxs_queue_next(queue, &event) != DXS_OK)
+		await_readable(dxs_queue_get_fd(queue));
+}
+
+/* As a compositor does, it keeps each frame until it has the next. */
+static void receive_frames(bool in_loop)
+{
 	const struct dxs_frame *shown = NULL, *frame;
 	struct dxs_reader *reader;
 	struct dxs_queue *queue;
@@ -62,16 +70,28 @@ static void chain_receive(void)
 	note_connecting();
 	assert_ok(dxs_reader_open(device, CHAIN, NULL, &reader));
 	for (bool more = true; more; shown = frame) {
-		must(dxs_queue_wait_frame(queue, reader, 0, DXS_INFINITE, NULL, NULL) == DXS_OK);
-		while (dxs_queue_next(queue, &event) != DXS_OK)
-			await_readable(dxs_queue_get_fd(queue));
-		must(dxs_reader_acquire(reader, 0, &frame, NULL) == DXS_OK);
+		if (in_loop)
+			await_frame(queue, reader);
+		must(dxs_reader_acquire(reader, in_loop ? 0 : DXS_INFINITE, &frame, NULL) ==
+		     DXS_OK);
 		more = note_received();
 		must(!shown || dxs_frame_release(shown, -1) == DXS_OK);
 	}
 }
 
-const struct route route_swapchain = { chain_start, chain_send, chain_stop, chain_receive, NULL };
+static void receive_in_loop(void)
+{
+	receive_frames(true);
+}
+
+static void receive_in_thread(void)
+{
+	receive_frames(false);
+}
+
+const struct route route_swapchain = { chain_start, chain_send, chain_stop, receive_in_loop, NULL };
+const struct route route_swapchain_thread = { chain_start, chain_send, chain_stop,
+					      receive_in_thread, NULL };
 
 static int event_fd;
 

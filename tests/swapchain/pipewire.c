@@ -1,7 +1,8 @@
 /* SPDX-License-Identifier: MIT */
 /*
  * The same frames through PipeWire, set up to be as quick as it can: a daemon of its own with no
- * session manager, a producer that drives the graph, and both ends in their data threads.
+ * session manager, and a producer that drives the graph from its data thread. The reader takes the
+ * frame in its main loop, or in its data thread, which is real-time where that is allowed.
  */
 #include "tests/swapchain/route.h"
 
@@ -76,8 +77,7 @@ static void start_stream(const char *name, enum pw_direction direction, uint32_t
 		pw_properties_new(PW_KEY_NODE_NAME, name, PW_KEY_MEDIA_TYPE, "Video", NULL));
 	must(end.stream);
 	pw_stream_add_listener(end.stream, &end.listener, events, NULL);
-	must(pw_stream_connect(end.stream, direction, PW_ID_ANY, flags | PW_STREAM_FLAG_RT_PROCESS,
-			       &format, 1) >= 0);
+	must(pw_stream_connect(end.stream, direction, PW_ID_ANY, flags, &format, 1) >= 0);
 	must(pw_thread_loop_start(end.loop) == 0);
 }
 
@@ -132,7 +132,8 @@ static void start_producer(void)
 	make_context();
 	while (!(end.core = pw_context_connect(end.context, NULL, 0)))
 		must(usleep(10000) == 0 && now_ms() < deadline);
-	start_stream("producer", PW_DIRECTION_OUTPUT, PW_STREAM_FLAG_DRIVER, &events);
+	start_stream("producer", PW_DIRECTION_OUTPUT,
+		     PW_STREAM_FLAG_DRIVER | PW_STREAM_FLAG_RT_PROCESS, &events);
 	while (pw_stream_get_state(end.stream, NULL) != PW_STREAM_STATE_PAUSED)
 		must(usleep(1000) == 0 && now_ms() < deadline);
 }
@@ -168,7 +169,7 @@ static void take_buffer(void *data)
 	pw_stream_queue_buffer(end.stream, buffer);
 }
 
-static void receive(void)
+static void receive(uint32_t flags)
 {
 	static const struct pw_stream_events events = {
 		PW_VERSION_STREAM_EVENTS,
@@ -186,12 +187,25 @@ static void receive(void)
 	must((end.core = pw_context_connect(end.context, NULL, 0)));
 	pw_registry_add_listener(pw_core_get_registry(end.core, PW_VERSION_REGISTRY, 0),
 				 &registry_listener, &registry_events, NULL);
-	start_stream("reader", PW_DIRECTION_INPUT, 0, &events);
+	start_stream("reader", PW_DIRECTION_INPUT, flags, &events);
 	must(read(end.done[0], &byte, 1) == 1);
 	stop();
 }
 
-static const struct route route_pipewire = { start_producer, send_frame, stop, receive, NULL };
+static void receive_in_loop(void)
+{
+	receive(0);
+}
+
+static void receive_in_thread(void)
+{
+	receive(PW_STREAM_FLAG_RT_PROCESS);
+}
+
+static const struct route route_pipewire = { start_producer, send_frame, stop, receive_in_loop,
+					     NULL };
+static const struct route route_pipewire_thread = { start_producer, send_frame, stop,
+						    receive_in_thread, NULL };
 
 static const char *has_pipewire(void)
 {
@@ -204,9 +218,13 @@ TEST_FULL(pipewire, NEEDS_NOTHING, has_pipewire, 1)
 		{ "libdxshare", run_frame_latency, &route_swapchain, 0 },
 		{ "PipeWire", run_frame_latency, &route_pipewire, 1 },
 	};
+	const struct contender in_thread[] = {
+		{ "libdxshare", run_frame_latency, &route_swapchain_thread, 0 },
+		{ "PipeWire", run_frame_latency, &route_pipewire_thread, 1 },
+	};
 	const struct contender first[] = {
 		{ "libdxshare", run_first_frame, &route_swapchain, 0 },
-		{ "PipeWire", run_first_frame, &route_pipewire, 0.1 },
+		{ "PipeWire", run_first_frame, &route_pipewire_thread, 0.1 },
 	};
 	pid_t daemon;
 
@@ -219,7 +237,8 @@ TEST_FULL(pipewire, NEEDS_NOTHING, has_pipewire, 1)
 	must(posix_spawn(&daemon, "/usr/bin/pipewire", NULL, NULL,
 			 (char *[]){ (char[]){ "pipewire" }, NULL }, environ) == 0);
 	printf("PipeWire %s\n", pw_get_library_version());
-	COMPARE("A frame every 4 ms, until the reader has it", 9, latency);
+	COMPARE("A frame every 4 ms, until the reader's event loop has it", 9, latency);
+	COMPARE("The same, until a thread that waits only for frames has it", 9, in_thread);
 	COMPARE("From connecting to the first frame", 41, first);
 	kill(daemon, SIGTERM);
 	waitpid(daemon, NULL, 0);

@@ -25,7 +25,8 @@ void note_sent(void);
 void note_connecting(void);
 bool note_received(void);
 
-extern const struct route route_swapchain;
+/* The reader is an event loop, or a thread that does nothing else. */
+extern const struct route route_swapchain, route_swapchain_thread;
 
 /* For a contender whose data is a route, with a frame every 4 ms. */
 void run_frame_latency(const void *route, struct samples *samples);
