@@ -101,7 +101,7 @@ static void on_connection(struct helper_source *source, uint32_t events)
 
 	if (events != EPOLLIN || !(fcntl(source->fd, F_GETFL) & O_NONBLOCK)) {
 		dxs_report(DXS_FAULT_PEER, DXS_E_FAIL,
-			   "a holder tampered with a name's socket; no longer answering for it");
+			   "a peer tampered with a name's socket; no longer answering for it");
 		helper_remove(source);
 	} else if (!listener->shared) {
 		const bool accepted = accept_one(listener, &connection);

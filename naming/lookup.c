@@ -108,7 +108,7 @@ static dxs_result connect_to_holder(struct lookup *lookup)
 		return denied(lookup);
 	errno = error;
 	if (error)
-		return fail_errno("connect to the holder of \"%s\"", lookup->name);
+		return fail_errno("connect to the socket of \"%s\"", lookup->name);
 	/* The name may have changed hands between the two. */
 	if (getsockopt(lookup->socket, SOL_SOCKET, SO_PEERCRED, &listener, &size) < 0 ||
 	    listener.uid != entry.owner)
@@ -201,8 +201,8 @@ dxs_result lookup_step(struct lookup *lookup, struct share *share)
 	if (late && !(asked && lookup->socket >= 0))
 		make_up_for_lateness(lookup);
 	if (deadline_passed(lookup->answer_by))
-		return fail_peer(DXS_ERROR_WAIT_TIMEOUT, "no holder of \"%s\" answered in time",
-				 lookup->name);
+		return fail_peer(DXS_ERROR_WAIT_TIMEOUT,
+				 "no process that has \"%s\" answered in time", lookup->name);
 	lookup->fd = lookup->socket;
 	lookup->wake_at = earlier(lookup->wake_at, lookup->answer_by);
 	return PENDING;

@@ -74,7 +74,7 @@ static dxs_result look_at_gpu(struct acquire *acquire, uint64_t state)
 	/* The frame is lost, but the next one need not be, so the mutex goes on working. */
 	if (status == SYNC_FAILED)
 		dxs_report(DXS_FAULT_SYSTEM, DXS_ERROR_DEVICE_REMOVED,
-			   "the GPU work of the keyed mutex's last holder ended in an error");
+			   "the GPU work of the keyed mutex's last owner ended in an error");
 	if (status != SYNC_PENDING)
 		fd_close(&acquire->sync_file);
 	return DXS_OK;
@@ -86,7 +86,7 @@ static dxs_result attempt(struct acquire *acquire)
 	const uint64_t state = mutex_state(page);
 
 	if (state_is_abandoned(state)) {
-		report_unlogged("the keyed mutex is abandoned: its holder died or was destroyed");
+		report_unlogged("the keyed mutex is abandoned: its owner died or was destroyed");
 		return DXS_WAIT_ABANDONED;
 	}
 	if (holds(acquire->resource))
@@ -114,7 +114,7 @@ static dxs_result attempt(struct acquire *acquire)
 static const char *timeout_cause(const struct acquire *acquire)
 {
 	if (acquire->sync_file >= 0)
-		return "timed out waiting for the last holder's GPU work";
+		return "timed out waiting for the last owner's GPU work";
 	return acquire->place.yielded_to ? "timed out behind an earlier waiter for that key"
 					 : "timed out waiting for a release with that key";
 }

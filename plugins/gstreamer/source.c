@@ -227,9 +227,9 @@ static GstFlowReturn acquire(GstDxshareSrc *source, const struct dxs_frame **fra
 	GST_OBJECT_UNLOCK(source);
 
 	for (;;) {
-		const bool patient = follow || is_connected(source->reader);
+		const bool unlimited = follow || is_connected(source->reader);
 		const dxs_result result = dxs_reader_acquire(
-			source->reader, patient ? DXS_INFINITE : timeout_ms, frame, NULL);
+			source->reader, unlimited ? DXS_INFINITE : timeout_ms, frame, NULL);
 
 		if (result == DXS_OK)
 			return GST_FLOW_OK;

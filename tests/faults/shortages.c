@@ -250,7 +250,7 @@ TEST(a_holder_with_no_descriptor_answers_once_it_has_one, NEEDS_NOTHING)
 
 	hear(holder.socket);
 	assert_runs_out(open_as(BLOCKING, device, "frame", BRIEF_MS), DXS_ERROR_WAIT_TIMEOUT,
-			"no holder");
+			"answered in time");
 	tell(holder.socket, 0);
 	assert_ok(open_as(BLOCKING, device, "frame", PATIENCE_MS));
 	peer_kill(holder);

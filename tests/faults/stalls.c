@@ -30,7 +30,7 @@ static void expect_no_answer(struct dxs_device *device)
 {
 	for (enum form form = 0; form < FORM_COUNT; form++)
 		assert_runs_out(open_as(form, device, "frame", BRIEF_MS), DXS_ERROR_WAIT_TIMEOUT,
-				"no holder");
+				"answered in time");
 }
 
 TEST(a_stopped_holder, NEEDS_NOTHING)

@@ -206,7 +206,7 @@ TEST_EACH(spoiling_the_listener, NEEDS_NOTHING, listener_abuses)
 	assert_ok(try_publish(device, "other", &other));
 	listener_abuses[_i](held.fds[LISTENER_FD]);
 	assert_runs_out(open_as(BLOCKING, device, "frame", BRIEF_MS), DXS_ERROR_WAIT_TIMEOUT,
-			"no holder");
+			"answered in time");
 	expect_served("other");
 	assert_ok(dxs_handle_close(handle));
 }

@@ -21,15 +21,15 @@ static int reopen(int fd)
 	return open(path, O_RDWR | O_CLOEXEC);
 }
 
-static struct parcel with_memory(struct image message, size_t fd_count)
+static struct packet with_memory(struct image message, size_t fd_count)
 {
-	return (struct parcel){ message,
+	return (struct packet){ message,
 				fd_count,
 				{ reopen(wire_memfd(4096)), wire_memfd(BUFFER_SIZE) } };
 }
 
 struct holder {
-	struct parcel parcel;
+	struct packet packet;
 	int listener;
 	pthread_t thread;
 };
@@ -40,27 +40,27 @@ static void *answer_once(void *data)
 	struct pollfd waiting = { holder->listener, POLLIN, 0 };
 
 	if (poll(&waiting, 1, PATIENCE_MS) == 1)
-		wire_send(accept(holder->listener, NULL, NULL), &holder->parcel);
+		wire_send(accept(holder->listener, NULL, NULL), &holder->packet);
 	return NULL;
 }
 
-/* Publishes holder->parcel, and answers the first to ask. */
+/* Publishes holder->packet, and answers the first to ask. */
 static void serve(struct holder *holder, const struct entry_image *entry)
 {
-	const size_t fd_count = holder->parcel.fd_count;
+	const size_t fd_count = holder->packet.fd_count;
 
-	wire_publish(entry, &holder->parcel);
-	holder->listener = holder->parcel.fds[fd_count];
-	if (!holder->parcel.message.bytes[28])
-		holder->parcel.fd_count = fd_count;
+	wire_publish(entry, &holder->packet);
+	holder->listener = holder->packet.fds[fd_count];
+	if (!holder->packet.message.bytes[28])
+		holder->packet.fd_count = fd_count;
 	ck_assert_int_eq(pthread_create(&holder->thread, NULL, answer_once, holder), 0);
 }
 
-static struct dxs_resource *open_parcel(const struct parcel *parcel)
+static struct dxs_resource *open_packet(const struct packet *packet)
 {
 	struct dxs_resource *resource;
 
-	assert_ok(dxs_resource_open(wire_device(), wire_to_handle(parcel), DXS_INTERFACE_RESOURCE,
+	assert_ok(dxs_resource_open(wire_device(), wire_to_handle(packet), DXS_INTERFACE_RESOURCE,
 				    &resource));
 	return resource;
 }
@@ -75,15 +75,15 @@ static void expect_listed(void *data, const struct dxs_name_info *info)
 IMAGE_TEST(reads_a_resource, RESOURCE_IMAGES)
 {
 	const struct resource_image *image = &resource_images[_i];
-	struct holder holder = { .parcel = with_memory(resource_message(image), 2) };
+	struct holder holder = { .packet = with_memory(resource_message(image), 2) };
 	struct dxs_resource_desc desc = { .struct_size = sizeof(desc) };
 	struct dxs_resource_info info = { .struct_size = sizeof(info) };
 	struct dxs_mapping map = { .struct_size = sizeof(map) };
 	struct dxs_device *device = wire_device();
 	int listed = 0;
 
-	image_put(&holder.parcel.message, 96, "80 e2 00 00 00 00 00 00"); /* the source device */
-	ck_assert_int_eq(pwrite(holder.parcel.fds[1], "abc", 4, image->offset), 4);
+	image_put(&holder.packet.message, 96, "80 e2 00 00 00 00 00 00"); /* the source device */
+	ck_assert_int_eq(pwrite(holder.packet.fds[1], "abc", 4, image->offset), 4);
 	serve(&holder, &local_entry);
 	assert_ok(dxs_name_enumerate(device, DXS_SCOPE_ALL, expect_listed, &listed));
 	ck_assert_int_eq(listed, 1);
@@ -105,30 +105,30 @@ IMAGE_TEST(reads_a_resource, RESOURCE_IMAGES)
 
 IMAGE_TEST(reads_a_later_version, 1)
 {
-	struct parcel parcel = with_memory(resource_message(KEYED_TEXTURE), 2);
+	struct packet packet = with_memory(resource_message(KEYED_TEXTURE), 2);
 
-	parcel.message.size = 640;
-	image_put(&parcel.message, 4, "02 00  01 00  80 02 00 00");
-	image_put(&parcel.message, 180, "aa bb cc dd  aa bb cc dd"); /* reserved in version 1 */
-	image_put(&parcel.message, 636, "aa bb cc dd");
-	assert_ok(dxs_mutex_acquire(open_parcel(&parcel), 0, 0));
+	packet.message.size = 640;
+	image_put(&packet.message, 4, "02 00  01 00  80 02 00 00");
+	image_put(&packet.message, 180, "aa bb cc dd  aa bb cc dd"); /* reserved in version 1 */
+	image_put(&packet.message, 636, "aa bb cc dd");
+	assert_ok(dxs_mutex_acquire(open_packet(&packet), 0, 0));
 }
 
 /* Handed a name, the library answers for it as the list says. The second row is for a stranger. */
 IMAGE_TEST(reads_an_access_list, 2)
 {
-	struct parcel parcel = with_memory(resource_message(KEYED_TEXTURE), 2);
-	struct image granted = parcel.message;
+	struct packet packet = with_memory(resource_message(KEYED_TEXTURE), 2);
+	struct image granted = packet.message;
 	const uint32_t user = geteuid() + _i;
 
-	image_put(&parcel.message, 28, "01 00 00 00");
-	wire_put_user_namespace(&parcel.message);
-	image_put(&parcel.message, 232, "00 00 00 80  02 00 00 00");
-	image_put(&parcel.message, 240, "03 00 00 00  52 ee 00 00  01 00 00 80");
-	image_put(&parcel.message, 252, "02 00 00 00  00 00 00 00  01 00 00 80");
-	image_copy(&parcel.message, 256, &user, sizeof(user));
-	wire_publish(&local_entry, &parcel);
-	wire_to_handle(&parcel);
+	image_put(&packet.message, 28, "01 00 00 00");
+	wire_put_user_namespace(&packet.message);
+	image_put(&packet.message, 232, "00 00 00 80  02 00 00 00");
+	image_put(&packet.message, 240, "03 00 00 00  52 ee 00 00  01 00 00 80");
+	image_put(&packet.message, 252, "02 00 00 00  00 00 00 00  01 00 00 80");
+	image_copy(&packet.message, 256, &user, sizeof(user));
+	wire_publish(&local_entry, &packet);
+	wire_to_handle(&packet);
 
 	image_put(&granted, 16, "00 00 00 80"); /* within the limit */
 	assert_image(wire_ask(&local_entry).message, _i ? denied_message() : granted);
@@ -136,7 +136,7 @@ IMAGE_TEST(reads_an_access_list, 2)
 
 IMAGE_TEST(reads_a_denial, 1)
 {
-	struct holder holder = { .parcel.message = denied_message() };
+	struct holder holder = { .packet.message = denied_message() };
 	struct dxs_fence *fence;
 
 	serve(&holder, &global_entry);
@@ -148,7 +148,7 @@ IMAGE_TEST(reads_a_denial, 1)
 
 IMAGE_TEST(reads_a_legacy_handle, 1)
 {
-	struct holder holder = { .parcel = with_memory(d3d9_message(), 2) };
+	struct holder holder = { .packet = with_memory(d3d9_message(), 2) };
 	dxs_handle handle = LEGACY_HANDLE;
 	struct dxs_resource *resource;
 
@@ -161,15 +161,15 @@ IMAGE_TEST(reads_a_legacy_handle, 1)
 
 IMAGE_TEST(reads_a_namespace, 1)
 {
-	struct holder of_namespace = { .parcel.message = namespace_message() };
-	struct holder of_fence = { .parcel = with_memory(fence_message(), 1) };
+	struct holder of_namespace = { .packet.message = namespace_message() };
+	struct holder of_fence = { .packet = with_memory(fence_message(), 1) };
 	struct dxs_device *device = wire_device();
 	struct image page = page_image();
 	struct dxs_namespace *ns;
 	struct dxs_fence *fence;
 
 	image_put(&page, 8, KEY_BYTES);
-	wire_write(of_fence.parcel.fds[0], page);
+	wire_write(of_fence.packet.fds[0], page);
 	serve(&of_namespace, &namespace_entry);
 	serve(&of_fence, &private_entry);
 	assert_ok(dxs_namespace_open(device, &boundary, "inner", &ns));
@@ -207,13 +207,13 @@ static void *release_to_a_sleeper(void *data)
 
 IMAGE_TEST(reads_a_release, 1)
 {
-	const struct parcel parcel = with_memory(resource_message(KEYED_TEXTURE), 2);
-	void *shared = mmap(NULL, 4096, PROT_READ | PROT_WRITE, MAP_SHARED, parcel.fds[0], 0);
+	const struct packet packet = with_memory(resource_message(KEYED_TEXTURE), 2);
+	void *shared = mmap(NULL, 4096, PROT_READ | PROT_WRITE, MAP_SHARED, packet.fds[0], 0);
 	struct image page = page_image();
 	pthread_t thread;
 
-	be_member_7(parcel.fds[0], &page, 0);
-	struct dxs_resource *resource = open_parcel(&parcel);
+	be_member_7(packet.fds[0], &page, 0);
+	struct dxs_resource *resource = open_packet(&packet);
 	ck_assert_int_eq(dxs_mutex_get_state(resource, NULL), DXS_MUTEX_HELD_ELSEWHERE);
 
 	/* With a timeout, it would find the release in the end without being woken. */
@@ -222,15 +222,15 @@ IMAGE_TEST(reads_a_release, 1)
 	pthread_join(thread, NULL);
 	image_put(&page, 0, "08 00 00 00  02 00 00 00 " KEY_BYTES);
 	page.size = 16;
-	assert_image(wire_read(parcel.fds[0], page.size), page);
+	assert_image(wire_read(packet.fds[0], page.size), page);
 }
 
 IMAGE_TEST(reads_a_dead_holder, 1)
 {
-	const struct parcel parcel = with_memory(resource_message(KEYED_TEXTURE), 2);
+	const struct packet packet = with_memory(resource_message(KEYED_TEXTURE), 2);
 	struct image page = page_image();
-	const int lifeline = be_member_7(parcel.fds[0], &page, 0);
-	struct dxs_resource *resource = open_parcel(&parcel);
+	const int lifeline = be_member_7(packet.fds[0], &page, 0);
+	struct dxs_resource *resource = open_packet(&packet);
 
 	assert_result(dxs_mutex_acquire(resource, 0, 0), DXS_WAIT_TIMEOUT);
 	close(lifeline);
@@ -239,8 +239,8 @@ IMAGE_TEST(reads_a_dead_holder, 1)
 
 IMAGE_TEST(reads_a_fence, 1)
 {
-	const struct parcel parcel = with_memory(fence_message(), 1);
-	const int fd = parcel.fds[0];
+	const struct packet packet = with_memory(fence_message(), 1);
+	const int fd = packet.fds[0];
 	struct image page = page_image();
 	struct dxs_event event = { .struct_size = sizeof(event) };
 	struct dxs_fence *fence;
@@ -249,7 +249,7 @@ IMAGE_TEST(reads_a_fence, 1)
 	image_put(&page, 8, "03");
 	image_put(&page, 32, "01 01 00 00");		  /* 257 rewinds */
 	const int lifeline = be_member_7(fd, &page, 252); /* the last of the promisers */
-	assert_ok(dxs_fence_open(wire_device(), wire_to_handle(&parcel), &fence));
+	assert_ok(dxs_fence_open(wire_device(), wire_to_handle(&packet), &fence));
 	assert_ok(dxs_queue_create(&queue));
 	assert_ok(dxs_queue_wait_fence(queue, fence, KEY, DXS_INFINITE, NULL, NULL));
 	assert_result(dxs_queue_next(queue, &event), DXS_FALSE);
@@ -272,7 +272,7 @@ IMAGE_TEST(reads_a_swap_chain, 1)
 {
 	const int page = reopen(wire_memfd(8192));
 	struct holder holder = {
-		.parcel = { swapchain_message(), 2, { page, wire_memfd(BUFFER_SIZE) } }
+		.packet = { swapchain_message(), 2, { page, wire_memfd(BUFFER_SIZE) } }
 	};
 	struct image table = swapchain_table();
 	const struct dxs_frame *frame;

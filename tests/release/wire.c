@@ -101,10 +101,10 @@ off_t wire_lock_length(int fd, off_t byte)
 	return lock.l_type == F_WRLCK && lock.l_start == byte ? lock.l_len : 0;
 }
 
-void wire_send(int socket, const struct parcel *parcel)
+void wire_send(int socket, const struct packet *packet)
 {
-	const size_t fd_bytes = parcel->fd_count * sizeof(int);
-	struct iovec data = { (void *)parcel->message.bytes, parcel->message.size };
+	const size_t fd_bytes = packet->fd_count * sizeof(int);
+	struct iovec data = { (void *)packet->message.bytes, packet->message.size };
 	union control control = { .bytes = { 0 } };
 	const struct msghdr header = { .msg_iov = &data,
 				       .msg_iovlen = 1,
@@ -114,14 +114,14 @@ void wire_send(int socket, const struct parcel *parcel)
 	control.header.cmsg_len = CMSG_LEN(fd_bytes);
 	control.header.cmsg_level = SOL_SOCKET;
 	control.header.cmsg_type = SCM_RIGHTS;
-	memcpy(CMSG_DATA(&control.header), parcel->fds, fd_bytes);
-	ck_assert_int_eq(sendmsg(socket, &header, 0), parcel->message.size);
+	memcpy(CMSG_DATA(&control.header), packet->fds, fd_bytes);
+	ck_assert_int_eq(sendmsg(socket, &header, 0), packet->message.size);
 }
 
-struct parcel wire_receive(int socket)
+struct packet wire_receive(int socket)
 {
-	struct parcel parcel = { .fd_count = 0 };
-	struct iovec data = { parcel.message.bytes, IMAGE_MAX };
+	struct packet packet = { .fd_count = 0 };
+	struct iovec data = { packet.message.bytes, IMAGE_MAX };
 	union control control;
 	struct msghdr header = { .msg_iov = &data,
 				 .msg_iovlen = 1,
@@ -131,12 +131,12 @@ struct parcel wire_receive(int socket)
 
 	ck_assert_int_gt(size, 0);
 	ck_assert(!(header.msg_flags & (MSG_TRUNC | MSG_CTRUNC)));
-	parcel.message.size = size;
+	packet.message.size = size;
 	if (header.msg_controllen) {
-		parcel.fd_count = (control.header.cmsg_len - CMSG_LEN(0)) / sizeof(int);
-		memcpy(parcel.fds, CMSG_DATA(&control.header), parcel.fd_count * sizeof(int));
+		packet.fd_count = (control.header.cmsg_len - CMSG_LEN(0)) / sizeof(int);
+		memcpy(packet.fds, CMSG_DATA(&control.header), packet.fd_count * sizeof(int));
 	}
-	return parcel;
+	return packet;
 }
 
 static struct sockaddr_un address_of(const struct entry_image *entry)
@@ -149,18 +149,18 @@ static struct sockaddr_un address_of(const struct entry_image *entry)
 	return address;
 }
 
-struct parcel wire_ask(const struct entry_image *entry)
+struct packet wire_ask(const struct entry_image *entry)
 {
 	const struct sockaddr_un address = address_of(entry);
 	const int fd = socket(AF_UNIX, SOCK_SEQPACKET | SOCK_CLOEXEC, 0);
 
 	ck_assert_int_eq(connect(fd, (const struct sockaddr *)&address, sizeof(address)), 0);
-	const struct parcel parcel = wire_receive(fd);
+	const struct packet packet = wire_receive(fd);
 	close(fd);
-	return parcel;
+	return packet;
 }
 
-void wire_publish(const struct entry_image *entry, struct parcel *parcel)
+void wire_publish(const struct entry_image *entry, struct packet *packet)
 {
 	const struct sockaddr_un address = address_of(entry);
 	const int listener = socket(AF_UNIX, SOCK_SEQPACKET | SOCK_CLOEXEC | SOCK_NONBLOCK, 0);
@@ -171,11 +171,11 @@ void wire_publish(const struct entry_image *entry, struct parcel *parcel)
 	ck_assert_int_eq(bind(listener, (const struct sockaddr *)&address, sizeof(address)), 0);
 	ck_assert_int_eq(listen(listener, 1), 0);
 	wire_lock(file, 0);
-	parcel->fds[parcel->fd_count++] = listener;
-	parcel->fds[parcel->fd_count++] = file;
+	packet->fds[packet->fd_count++] = listener;
+	packet->fds[packet->fd_count++] = file;
 }
 
-struct parcel wire_from_handle(dxs_handle handle)
+struct packet wire_from_handle(dxs_handle handle)
 {
 	int pair[2];
 
@@ -184,13 +184,13 @@ struct parcel wire_from_handle(dxs_handle handle)
 	return wire_receive(pair[1]);
 }
 
-dxs_handle wire_to_handle(const struct parcel *parcel)
+dxs_handle wire_to_handle(const struct packet *packet)
 {
 	dxs_handle handle;
 	int pair[2];
 
 	ck_assert_int_eq(socketpair(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0, pair), 0);
-	wire_send(pair[0], parcel);
+	wire_send(pair[0], packet);
 	assert_ok(dxs_handle_receive(pair[1], PATIENCE_MS, &handle));
 	return handle;
 }

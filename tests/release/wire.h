@@ -9,7 +9,7 @@
 #define MAX_FDS 4
 
 /* A message, with the page, the buffer, the listener and the entry, as far as it has them. */
-struct parcel {
+struct packet {
 	struct image message;
 	size_t fd_count;
 	int fds[MAX_FDS];
@@ -36,17 +36,17 @@ void wire_lock(int fd, off_t byte);
 /* The length of the write lock that starts at this byte, or 0. */
 off_t wire_lock_length(int fd, off_t byte);
 
-void wire_send(int socket, const struct parcel *parcel);
-struct parcel wire_receive(int socket);
+void wire_send(int socket, const struct packet *packet);
+struct packet wire_receive(int socket);
 
 /* Opens a name as a peer does, and returns the holder's answer. */
-struct parcel wire_ask(const struct entry_image *entry);
-/* Makes a live entry, and adds its listener and its file to the parcel. */
-void wire_publish(const struct entry_image *entry, struct parcel *parcel);
+struct packet wire_ask(const struct entry_image *entry);
+/* Makes a live entry, and adds its listener and its file to the packet. */
+void wire_publish(const struct entry_image *entry, struct packet *packet);
 
 /* A handle of the library's as bytes, and back. */
-struct parcel wire_from_handle(dxs_handle handle);
-dxs_handle wire_to_handle(const struct parcel *parcel);
+struct packet wire_from_handle(dxs_handle handle);
+dxs_handle wire_to_handle(const struct packet *packet);
 
 /* Into the access list. */
 void wire_put_user_namespace(struct image *message);

@@ -54,7 +54,7 @@ IMAGE_TEST(writes_a_resource, RESOURCE_IMAGES)
 
 	test_share(resource, "frozen");
 	expect_entry(&local_entry, 0600);
-	const struct parcel answer = wire_ask(&local_entry);
+	const struct packet answer = wire_ask(&local_entry);
 	assert_image(answer.message, resource_message(image));
 	ck_assert_uint_eq(answer.fd_count, 2);
 
@@ -89,7 +89,7 @@ IMAGE_TEST(writes_an_access_list, 1)
 	image_put(&expected, 240, "02 00 00 00  49 ee 00 00  00 00 00 80");
 	image_put(&expected, 252, "03 00 00 00  52 ee 00 00  01 00 00 80");
 	image_put(&expected, 264, "04 00 00 00  00 00 00 00  01 00 00 00");
-	const struct parcel sent = wire_from_handle(handle);
+	const struct packet sent = wire_from_handle(handle);
 	assert_image(sent.message, expected);
 	ck_assert_uint_eq(sent.fd_count, 4);
 	ck_assert_mem_eq(wire_read(sent.fds[3], 4).bytes, "DXSE", 4);
@@ -111,7 +111,7 @@ IMAGE_TEST(writes_a_legacy_handle, 1)
 	assert_image(wire_read(serial, IMAGE_MAX), counter);
 
 	expect_entry(&legacy_entry, 0600);
-	const struct parcel answer = wire_ask(&legacy_entry);
+	const struct packet answer = wire_ask(&legacy_entry);
 	assert_image(answer.message, d3d9_message());
 	ck_assert_uint_eq(answer.fd_count, 4);
 }
@@ -123,7 +123,7 @@ IMAGE_TEST(writes_a_namespace, 1)
 
 	assert_ok(dxs_namespace_create(wire_device(), NULL, &boundary, "inner", &ns));
 	expect_entry(&namespace_entry, 0600);
-	const struct parcel answer = wire_ask(&namespace_entry);
+	const struct packet answer = wire_ask(&namespace_entry);
 	image_copy(&expected, 40, answer.message.bytes + 40, 8); /* the random id */
 	assert_image(answer.message, expected);
 	ck_assert_uint_eq(answer.fd_count, 0);
@@ -193,7 +193,7 @@ IMAGE_TEST(writes_a_fence, 1)
 
 	share_fence(global_entry.key, &fence);
 	expect_entry(&global_entry, 0600);
-	const struct parcel answer = wire_ask(&global_entry);
+	const struct packet answer = wire_ask(&global_entry);
 	assert_image(answer.message, fence_message());
 	ck_assert_uint_eq(answer.fd_count, 1);
 
@@ -221,7 +221,7 @@ IMAGE_TEST(writes_a_swap_chain, 1)
 	assert_ok(dxs_swapchain_present(chain, frame, &present_info, -1));
 	expect_entry(&swapchain_entry, 0600);
 
-	const struct parcel answer = wire_ask(&swapchain_entry);
+	const struct packet answer = wire_ask(&swapchain_entry);
 	image_copy(&expected, 184, answer.message.bytes + 184, 8); /* the random id */
 	assert_image(answer.message, expected);
 	ck_assert_uint_eq(answer.fd_count, 2);

@@ -62,7 +62,7 @@ class List(Case):
         self.stop(self.publish("stopped\x1b\u202e"))
         output, errors = self.finish(self.start(TOOL, "list"))
         self.assertRegex(output.decode(), r"free,key=0 +awake\n.* unavailable +stopped")
-        self.assertRegex(errors, r"no holder of .stopped.* answered in time")
+        self.assertRegex(errors, r"no process that has .stopped.* answered in time")
         self.assertTrue(errors.strip().isprintable())
 
     def test_many_silent_holders_share_the_time(self):

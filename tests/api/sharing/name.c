@@ -33,13 +33,13 @@ TEST(an_open_can_wait_for_the_name, NEEDS_NOTHING)
 {
 	static const struct dxs_open_options brief = { sizeof(brief), DXS_OPEN_WAIT,
 						       .timeout_ms = MOMENT_MS },
-					     patient = { sizeof(patient), DXS_OPEN_WAIT,
+					     waiting = { sizeof(waiting), DXS_OPEN_WAIT,
 							 .timeout_ms = DXS_INFINITE };
 
 	actors_start(B);
 	act(B, OPEN_NAME, .name = "frame", .options = &brief, .gives = DXS_ERROR_NOT_FOUND,
 	    .words = "frame");
-	act(B, OPEN_NAME, .name = "frame", .options = &patient, .blocks = 1);
+	act(B, OPEN_NAME, .name = "frame", .options = &waiting, .blocks = 1);
 	act(A, CREATE, NT_MUTEX);
 	act(A, FILL, 1);
 	act(A, SHARE, .name = "frame");

@@ -69,6 +69,6 @@ TEST(a_late_caller_still_times_out_on_a_stopped_holder, NEEDS_NOTHING)
 	SCOPED(queue) struct dxs_queue *queue = opening(0, MOMENT_MS);
 
 	poll(NULL, 0, 3 * MOMENT_MS);
-	assert_error(test_next_event(queue).result, DXS_ERROR_WAIT_TIMEOUT, "no holder");
+	assert_error(test_next_event(queue).result, DXS_ERROR_WAIT_TIMEOUT, "answered in time");
 	peer_kill(actor_peer(B));
 }

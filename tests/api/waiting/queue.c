@@ -242,7 +242,7 @@ TEST(a_stopped_publisher_costs_a_timeout_and_nothing_else, NEEDS_NOTHING)
 	SCOPED(queue) struct dxs_queue *queue = make_queue();
 
 	peer_stop(actor_peer(B));
-	const dxs_request patient = queue_open(queue, self.device, "frame", DXS_INFINITE);
+	const dxs_request unlimited = queue_open(queue, self.device, "frame", DXS_INFINITE);
 	expect_no_event(queue);
 	expect_event(queue, queue_acquire(queue, other, 0, 0), DXS_EVENT_ACQUIRE, DXS_OK);
 
@@ -256,7 +256,8 @@ TEST(a_stopped_publisher_costs_a_timeout_and_nothing_else, NEEDS_NOTHING)
 
 	kill(actor_peer(B).pid, SIGCONT);
 	SCOPED(resource)
-	struct dxs_resource *opened = expect_event(queue, patient, DXS_EVENT_OPEN, DXS_OK).resource;
+	struct dxs_resource *opened =
+		expect_event(queue, unlimited, DXS_EVENT_OPEN, DXS_OK).resource;
 	ck_assert_uint_eq(resource_info(opened).access, READ);
 	test_expect(opened, 1);
 }
