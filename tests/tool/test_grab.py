@@ -88,7 +88,7 @@ class Output(Case):
             ("answered in time", "stopped", "--timeout=0"),
             ("key 5: timed out", "x", "--key=5", "--timeout=700"),
             ("key 0: timed out", "held", "--timeout=0"),
-            ("abandoned: its holder", "abandoned"),
+            ("abandoned: its owner", "abandoned"),
             ("format D32_FLOAT", "depth"),
             ("is a buffer", "buffer"),
             ("is a fence", "fence"),
