@@ -1,6 +1,5 @@
 /* SPDX-License-Identifier: MIT */
 #include "lib/swapchain/connection.h"
-#include "drm/sync.h"
 #include "lib/direct3d/rules.h"
 #include "util/fd.h"
 #include "util/report.h"
@@ -203,12 +202,10 @@ static enum frame_readiness readiness(const struct connection *connection, uint6
 		return FRAME_LACKS_BUFFER;
 	if (connection->buffers[slot]->refused)
 		return FRAME_REFUSED;
-
-	const struct object *object = connection->buffers[slot]->base.frame.resource->object;
-	return fenced || !(frame & FRAME_FENCED) || !object->is_dmabuf ||
-			       dmabuf_wait(object->buffers[0], false, 0)
-		       ? FRAME_READY
-		       : FRAME_BEING_DRAWN;
+	if (fenced || !(frame & FRAME_FENCED) ||
+	    frame_buffer_is_idle(&connection->buffers[slot]->base, false))
+		return FRAME_READY;
+	return FRAME_BEING_DRAWN;
 }
 
 static void follow_producer(struct connection *connection)
@@ -252,16 +249,6 @@ enum frame_readiness connection_look(struct connection *connection, bool fenced)
 	return found;
 }
 
-static dxs_result get_fence(const struct frame_buffer *buffer, int *sync_file)
-{
-	const struct object *object = buffer->frame.resource->object;
-
-	if (!object->is_dmabuf || dmabuf_wait(object->buffers[0], false, 0))
-		return DXS_OK;
-	const dxs_result result = dmabuf_export_fence(object->buffers[0], false, sync_file);
-	return result == CANNOT_CARRY_FENCE ? DXS_OK : result;
-}
-
 dxs_result connection_take(struct connection *connection, bool keep_later, int *sync_file,
 			   struct frame_buffer **out)
 {
@@ -270,8 +257,9 @@ dxs_result connection_take(struct connection *connection, bool keep_later, int *
 	const struct dxs_frame *previous = &connection->previous;
 	const bool resized = frame->width != previous->width || frame->height != previous->height;
 
-	if (sync_file && (connection->next & FRAME_FENCED))
-		TRY(get_fence(&buffer->base, sync_file));
+	if (sync_file && (connection->next & FRAME_FENCED) &&
+	    !frame_buffer_is_idle(&buffer->base, false))
+		TRY(frame_buffer_get_fence(&buffer->base, false, sync_file));
 	frames_describe(&connection->frames, connection->next, resized ? 0 : previous->number,
 			frame);
 	connection->previous = *frame;

@@ -1,5 +1,6 @@
 /* SPDX-License-Identifier: MIT */
 #include "lib/swapchain/frame.h"
+#include "drm/sync.h"
 #include "lib/arguments.h"
 #include "lib/storage/hand-over.h"
 
@@ -46,6 +47,21 @@ dxs_result frame_buffer_from_frame(const struct dxs_frame *frame, struct frame_b
 	if (!atomic_load(&(*buffer)->held))
 		return fail(DXS_ERROR_INVALID_CALL, "the frame was presented or released already");
 	return DXS_OK;
+}
+
+bool frame_buffer_is_idle(const struct frame_buffer *buffer, bool write)
+{
+	const struct object *object = buffer->frame.resource->object;
+
+	return !object->is_dmabuf || dmabuf_wait(object->buffers[0], write, 0);
+}
+
+dxs_result frame_buffer_get_fence(const struct frame_buffer *buffer, bool write, int *sync_file)
+{
+	const dxs_result result =
+		dmabuf_export_fence(buffer->frame.resource->object->buffers[0], write, sync_file);
+
+	return result == CANNOT_CARRY_FENCE ? DXS_OK : result;
 }
 
 void frame_buffer_discard(struct frame_buffer *buffer, struct frame_buffer **unwanted)

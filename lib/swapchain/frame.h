@@ -25,6 +25,11 @@ dxs_result frame_buffer_create(struct dxs_resource *resource, size_t size,
 /* Refuses a frame that the caller does not hold. */
 dxs_result frame_buffer_from_frame(const struct dxs_frame *frame, struct frame_buffer **buffer);
 
+/* Whether the GPU work that would hold up a writer, or else a reader, is done. Never blocks. */
+bool frame_buffer_is_idle(const struct frame_buffer *buffer, bool write);
+/* The fence of that work, for a buffer that is not idle. An old kernel leaves *sync_file alone. */
+dxs_result frame_buffer_get_fence(const struct frame_buffer *buffer, bool write, int *sync_file);
+
 /* Destroying a buffer runs the caller's code, so it is put on a list until no lock is held. */
 void frame_buffer_discard(struct frame_buffer *buffer, struct frame_buffer **unwanted);
 void frame_buffers_destroy(struct frame_buffer *unwanted);

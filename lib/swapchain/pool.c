@@ -1,6 +1,5 @@
 /* SPDX-License-Identifier: MIT */
 #include "lib/swapchain/pool.h"
-#include "drm/sync.h"
 #include "lib/arguments.h"
 #include "lib/direct3d/rules.h"
 #include "lib/storage/backend.h"
@@ -159,14 +158,6 @@ static dxs_result allocate(struct pool *pool, unsigned slot)
 	return DXS_OK;
 }
 
-/* Whether the GPU work that would hold up a writer, or else a reader, is done. */
-static bool is_idle(const struct pool_buffer *buffer, bool write)
-{
-	const struct object *object = buffer->base.frame.resource->object;
-
-	return !object->is_dmabuf || dmabuf_wait(object->buffers[0], write, 0);
-}
-
 /* The lowest slot that is free, so that the others go idle; or -1, with those that nearly are. */
 static int find_free(struct pool *pool, uint64_t *busy, struct frame_buffer **unwanted)
 {
@@ -178,7 +169,7 @@ static int find_free(struct pool *pool, uint64_t *busy, struct frame_buffer **un
 	for_each_slot(slot, *busy)
 	{
 		if (!(pool->fenced_by_reader & slot_bit(slot)) ||
-		    is_idle(pool->buffers[slot], true)) {
+		    frame_buffer_is_idle(&pool->buffers[slot]->base, true)) {
 			pool->fenced_by_reader &= ~slot_bit(slot);
 			return slot;
 		}
@@ -199,7 +190,7 @@ static dxs_result choose_slot(struct pool *pool, int *slot, struct frame_buffer 
 	if (__builtin_popcountll(busy) >= MAX_BUSY) {
 		*slot = __builtin_ctzll(busy);
 		/* If our own drawing is what they wait for, more buffers would only pile up. */
-		if (!is_idle(pool->buffers[*slot], false))
+		if (!frame_buffer_is_idle(&pool->buffers[*slot]->base, false))
 			return DXS_OK;
 		pool_remove(pool, slot_bit(*slot), unwanted);
 	}

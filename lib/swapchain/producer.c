@@ -1,6 +1,5 @@
 /* SPDX-License-Identifier: MIT */
 /* The producer's end of a swap chain. */
-#include "drm/sync.h"
 #include "lib/arguments.h"
 #include "lib/sharing/name.h"
 #include "lib/sharing/security.h"
@@ -172,17 +171,14 @@ static void release(struct frame_buffer *buffer, bool fenced)
 
 static dxs_result get_fence(struct pool *pool, const struct frame_buffer *buffer, int *sync_file)
 {
-	const struct object *object = buffer->frame.resource->object;
 	const uint64_t bit = slot_bit(buffer->slot);
 
-	if (!((pool->fenced_by_us | pool->fenced_by_reader) & bit) || !object->is_dmabuf)
+	if (!((pool->fenced_by_us | pool->fenced_by_reader) & bit))
 		return DXS_OK;
-	if (dmabuf_wait(object->buffers[0], true, 0)) {
-		pool->fenced_by_us &= ~bit;
-		return DXS_OK;
-	}
-	const dxs_result result = dmabuf_export_fence(object->buffers[0], true, sync_file);
-	return result == CANNOT_CARRY_FENCE ? DXS_OK : result;
+	if (!frame_buffer_is_idle(buffer, true))
+		return frame_buffer_get_fence(buffer, true, sync_file);
+	pool->fenced_by_us &= ~bit;
+	return DXS_OK;
 }
 
 static dxs_result acquire_locked(struct dxs_swapchain *chain, const struct dxs_frame_desc *desc,

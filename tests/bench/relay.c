@@ -79,7 +79,7 @@ const struct relay relay_keyed_mutex_4k = { publish_4k, withdraw, open_texture, 
 
 static struct dxs_queue *queue;
 
-static void await_readable(int fd)
+void await_readable(int fd)
 {
 	must(poll(&(struct pollfd){ fd, POLLIN, 0 }, 1, -1) == 1);
 }

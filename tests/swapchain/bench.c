@@ -1,10 +1,10 @@
 /* SPDX-License-Identifier: MIT */
 /* The swap chain's rows, but for the comparison with PipeWire. */
 #include "tests/bench/counter.h"
+#include "tests/bench/relay.h"
 #include "tests/swapchain/frames.h"
 #include "tests/swapchain/route.h"
 
-#include <poll.h>
 #include <stdio.h>
 #include <sys/eventfd.h>
 #include <unistd.h>
@@ -42,11 +42,6 @@ static void chain_stop(void)
 {
 	dxs_swapchain_destroy(chain);
 	dxs_device_destroy(device);
-}
-
-static void await_readable(int fd)
-{
-	must(poll(&(struct pollfd){ fd, POLLIN, 0 }, 1, -1) == 1);
 }
 
 static void await_frame(struct dxs_queue *queue, struct dxs_reader *reader)
