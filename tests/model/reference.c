@@ -321,5 +321,5 @@ TEST_FULL(random_calls, NEEDS_NOTHING, NULL, SEQUENCES)
 		close(sockets[i]);
 	}
 	free(things);
-	ck_assert_int_eq(count_descriptors(), descriptors);
+	expect_descriptors(descriptors);
 }

@@ -89,7 +89,11 @@ static dxs_result map_once(uint32_t access)
 	struct dxs_mapping map = { .struct_size = sizeof(map) };
 	const dxs_result result = dxs_resource_map(self.resource, 0, access, PATIENCE_MS, &map);
 
-	return result == DXS_OK ? dxs_resource_unmap(self.resource, 0) : result;
+	if (result != DXS_OK)
+		return result;
+	assert_ok(dxs_resource_unmap(self.resource, 0));
+	test_await_driver(self.resource);
+	return DXS_OK;
 }
 
 static dxs_result create(const struct step *step, struct dxs_resource **made)
@@ -98,7 +102,11 @@ static dxs_result create(const struct step *step, struct dxs_resource **made)
 
 	desc.struct_size = sizeof(desc);
 	desc.misc_flags |= step->value;
-	return dxs_resource_create(actor_device(), &desc, NULL, made);
+
+	const dxs_result result = dxs_resource_create(actor_device(), &desc, NULL, made);
+	if (result == DXS_OK)
+		test_await_driver(*made);
+	return result;
 }
 
 static dxs_result create_d3d9(const struct step *step, struct dxs_resource **made)

@@ -36,6 +36,20 @@ struct dxs_resource_desc test_desc(uint32_t misc_flags)
 	};
 }
 
+void test_await_driver(struct dxs_resource *resource)
+{
+	struct dxs_planes planes = { .struct_size = sizeof(planes) };
+
+	if (!test_is_on_virgl())
+		return;
+	assert_ok(dxs_resource_export(resource, DXS_ACCESS_READ, &planes));
+	for (uint32_t i = 0; i < planes.count; i++)
+		ck_assert_msg(poll(&(struct pollfd){ planes.fd[i], POLLOUT, 0 }, 1, PATIENCE_MS) ==
+				      1,
+			      "the driver's work on a buffer did not end");
+	dxs_planes_close(&planes);
+}
+
 struct dxs_resource *test_texture(struct dxs_device *device, uint32_t misc_flags)
 {
 	const struct dxs_resource_desc desc = test_desc(misc_flags);
@@ -45,6 +59,7 @@ struct dxs_resource *test_texture(struct dxs_device *device, uint32_t misc_flags
 	assert_ok(dxs_resource_create(device, &desc, NULL, &resource));
 	assert_ok(dxs_resource_get_info(resource, &info));
 	ck_assert_uint_eq(info.backend, test_backend());
+	test_await_driver(resource);
 	return resource;
 }
 
@@ -107,6 +122,7 @@ static void visit(struct dxs_resource *resource, uint32_t seed, bool write)
 void test_fill(struct dxs_resource *resource, uint32_t seed)
 {
 	visit(resource, seed, true);
+	test_await_driver(resource);
 }
 
 void test_expect(struct dxs_resource *resource, uint32_t seed)

@@ -21,6 +21,12 @@ struct dxs_device *test_device(uint32_t flags);
 struct dxs_resource_desc test_desc(uint32_t misc_flags);
 struct dxs_resource *test_texture(struct dxs_device *device, uint32_t misc_flags);
 
+/*
+ * virgl creates a buffer, and copies a CPU write to it, on the host and behind a fence. This waits
+ * for such work, so that the only fences are the test's own. test_texture() and test_fill() do too.
+ */
+void test_await_driver(struct dxs_resource *resource);
+
 /* With read and write access. name may be NULL. */
 dxs_handle test_share(struct dxs_resource *resource, const char *name);
 struct dxs_resource *test_open(struct dxs_device *device, const char *name);

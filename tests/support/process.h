@@ -43,7 +43,7 @@ uint64_t now_ms(void);
 
 int count_descriptors(void);
 int count_threads(void);
-/* Waits for the count: the helper thread closes a connection a moment after it has served it. */
+/* Waits for the count: a thread that serves a name closes its sockets a moment after it is done. */
 void expect_descriptors(int expected);
 
 #ifdef __cplusplus

@@ -67,6 +67,7 @@ static uint32_t visit_texels(const struct dxs_frame *frame, uint32_t access, uin
 void stamp_frame(const struct dxs_frame *frame, uint32_t stamp)
 {
 	visit_texels(frame, DXS_ACCESS_WRITE, stamp);
+	test_await_driver(frame->resource);
 }
 
 void expect_stamp(const struct dxs_frame *frame, uint32_t stamp)

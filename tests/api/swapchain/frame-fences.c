@@ -112,6 +112,7 @@ TEST_EACH(the_producer_avoids_buffers_that_a_readers_gpu_still_reads, FENCES, im
 		ck_assert(sync_file == -1 && (frame->buffer_id > last_id ||
 					      sync_file_is_signalled(reading.sync_file)));
 		last_id = frame->buffer_id;
+		test_await_driver(frame->resource);
 		assert_ok(dxs_swapchain_present(chain, frame, NULL, -1));
 
 		assert_ok(dxs_reader_acquire(reader, PATIENCE_MS, &frame, NULL));

@@ -12,11 +12,8 @@
 /* Takes key 0 and releases key 1, behind work that is still going on afterwards. */
 static struct vgem_fence release_unfinished(struct dxs_resource *resource)
 {
-	/* On virgl a new buffer carries the fence of its creation, which a map waits for. */
-	map_of(resource, 0, READ);
-	assert_ok(dxs_resource_unmap(resource, 0));
-
 	const struct vgem_fence work = vgem_fence_create();
+
 	assert_ok(dxs_mutex_acquire(resource, 0, 0));
 	assert_ok(dxs_mutex_release_fenced(resource, 1, work.sync_file));
 	ck_assert(!sync_file_is_signalled(work.sync_file));
