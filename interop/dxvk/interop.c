@@ -14,12 +14,6 @@ enum {
 	D3D9_UNLOCK_DEVICE = 10,
 };
 
-/* IDXGIVkInteropSurface and ID3D9VkInteropTexture. */
-enum {
-	D3D9_GET_VULKAN_IMAGE_INFO = 3,
-	D3D11_GET_VULKAN_IMAGE_INFO = 4
-};
-
 /* ID3D11Device and IDirect3DDevice9. */
 enum {
 	D3D11_CREATE_TEXTURE2D = 5,
@@ -38,7 +32,7 @@ void *interop_of_device(void *direct3d, bool d3d9)
 	return object_peek(direct3d, &iids[d3d9]);
 }
 
-void *interop_of_texture(void *texture, bool d3d9)
+static void *interop_of_texture(void *texture, bool d3d9)
 {
 	static const struct com_guid iids[] = {
 		{ 0x5546cf8c, 0x77e7, 0x4341, { 0xb0, 0x5d, 0x8d, 0x4d, 0x50, 0x00, 0xe7, 0x7d } },
@@ -66,16 +60,6 @@ void interop_get_queue(const struct device *device, VkQueue *queue, uint32_t *fa
 
 	METHOD(device->interop, slot, void, VkQueue *, uint32_t *, uint32_t *)
 	(device->interop, queue, &index, family);
-}
-
-bool interop_get_image(const struct device *device, void *texture, VkImage *image,
-		       VkImageLayout *layout)
-{
-	const int slot = device->is_d3d9 ? D3D9_GET_VULKAN_IMAGE_INFO : D3D11_GET_VULKAN_IMAGE_INFO;
-	void *surface = interop_of_texture(texture, device->is_d3d9);
-
-	return surface && METHOD(surface, slot, dxs_result, VkImage *, VkImageLayout *,
-				 VkImageCreateInfo *)(surface, image, layout, NULL) == DXS_OK;
 }
 
 static void call(const struct device *device, int slot)

@@ -4,16 +4,11 @@
 
 #include "interop/dxvk/device.h"
 
-/* Neither adds a reference. NULL if the object has no such interface. */
+/* It adds no reference. NULL if the device has no such interface. */
 void *interop_of_device(void *direct3d, bool d3d9);
-void *interop_of_texture(void *texture, bool d3d9);
 
 VkDevice interop_get_device(void *interop);
 void interop_get_queue(const struct device *device, VkQueue *queue, uint32_t *family);
-
-/* The layout is the one that DXVK leaves the image in between its submissions. */
-bool interop_get_image(const struct device *device, void *texture, VkImage *image,
-		       VkImageLayout *layout);
 
 /* Locking first waits until DXVK has submitted all that it has flushed. data is the device. */
 void interop_lock_queue(void *data);

@@ -1,6 +1,5 @@
 /* SPDX-License-Identifier: MIT */
 #include "interop/dxvk/texture.h"
-#include "interop/dxvk/interop.h"
 #include "interop/dxvk/queue.h"
 
 #include <stdlib.h>
@@ -40,18 +39,18 @@ static void end_object(void *data)
 	texture_unref(texture);
 }
 
-static dxs_result check_creation(const struct creation *creation, dxs_result result, void *object)
+/*
+ * This must not ask DXVK for the texture's image. DXVK 3 answers by waiting for its command thread,
+ * which wakes only one waiter, and the thread that has the immediate context may be waiting too.
+ */
+static dxs_result check_creation(const struct creation *creation, dxs_result result)
 {
-	VkImageLayout layout;
-	VkImage image;
-
 	TRY(creation->result);
 	if (result != DXS_OK)
 		return refuse(result,
 			      "DXVK refuses the shared texture: its size, format, bind flags "
 			      "or sharing flags are not valid on this device");
-	if (!creation->texture || !interop_get_image(creation->device, object, &image, &layout) ||
-	    image != creation->texture->handle || layout != VK_IMAGE_LAYOUT_GENERAL)
+	if (!creation->texture)
 		return dxs_report(DXS_FAULT_LIBRARY, DXS_ERROR_UNSUPPORTED,
 				  "DXVK did not give this texture an image that can be shared");
 	return DXS_OK;
@@ -62,7 +61,7 @@ dxs_result texture_end(struct creation *creation, dxs_result result, void **obje
 	struct texture *texture = creation->texture;
 
 	current = NULL;
-	result = check_creation(creation, result, *object);
+	result = check_creation(creation, result);
 	if (result == DXS_OK && texture->kind == TEXTURE_NO_MUTEX)
 		result = queue_add_texture(texture);
 	if (result == DXS_OK)

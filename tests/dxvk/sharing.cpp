@@ -2,6 +2,7 @@
 /* Direct3D's rules for handles and hand-overs, and peers that are not DXVK. */
 #include "tests/dxvk/older.h"
 
+#include <atomic>
 #include <csignal>
 #include <cstdio>
 #include <dxshare/com.h>
@@ -379,20 +380,27 @@ TEST(a_device_that_is_released_while_it_waits_leaves_nothing, NEEDS_NOTHING)
 		std::this_thread::yield();
 }
 
+/* DXVK wakes only one of the threads that wait for its command thread, so no opener may. */
 TEST(textures_come_and_go_while_another_thread_flushes, NEEDS_NOTHING)
 {
 	Port port;
 	const Texture texture = port.create(SMALL, DXS_MISC_SHARED);
 	dxs_resource *other = core_open_legacy(legacy_handle(texture));
-	std::thread opener([&] {
-		for (int i = 0; i < 100; i++)
-			port.open_legacy(legacy_handle(texture));
-	});
+	std::thread openers[4];
+	std::atomic<size_t> finished = 0;
 
-	for (uint32_t frame = 0; frame < 100; frame++) {
+	for (std::thread &opener : openers) {
+		opener = std::thread([&] {
+			for (int i = 0; i < 150; i++)
+				port.open_legacy(legacy_handle(texture));
+			finished++;
+		});
+	}
+	for (uint32_t frame = 0; finished < ARRAY_SIZE(openers); frame++) {
 		port.draw(texture, frame);
 		port.context->Flush();
 		core_expect(other, frame);
 	}
-	opener.join();
+	for (std::thread &opener : openers)
+		opener.join();
 }
