@@ -72,7 +72,14 @@ if run_stage build; then
 	wait
 fi
 
-[ ! -f "$logs/failed" ] || echo "Failed stages: $(xargs <"$logs/failed")"
+# Each stage's output has long scrolled away. Check marks a failure with :F: and an error with :E:.
+if [ -f "$logs/failed" ]; then
+	while read -r stage; do
+		echo "The stage $stage failed. From build/logs/$stage.log:"
+		grep -aE -m 20 ':[0-9]+:[EF]:|^(FAIL|FAILED|ERROR):' "$logs/$stage.log" ||
+			tail -n 20 "$logs/$stage.log"
+	done <"$logs/failed"
+fi
 awk '/^[^ ]+: [0-9]+ passed, [0-9]+ failed, [0-9]+ skipped$/ { p += $2; f += $4; s += $6 }
 	END { printf "total: %d passed, %d failed, %d skipped\n", p, f, s; exit f > 0 }' "$logs"/*.log
 [ ! -f "$logs/failed" ]

@@ -70,9 +70,10 @@ in_clone() (
 		! git status --porcelain | sed 's/$/: changed by the build, or not ignored/' | grep .
 )
 
-# Its "make installcheck" runs use-installed on what it has installed from the tarball.
+# Its "make installcheck" runs use-installed on what it has installed from the tarball. VERBOSE
+# prints the log of a test that fails, since the folder is removed afterwards.
 distcheck() {
-	make -C "$clone" distcheck DISTCHECK_CONFIGURE_FLAGS="--enable-tests ${fast[*]}"
+	VERBOSE=1 make -C "$clone" distcheck DISTCHECK_CONFIGURE_FLAGS="--enable-tests ${fast[*]}"
 }
 
 # From the tarball, whose version they must have. This builds every part in the source folder.
