@@ -36,6 +36,11 @@ static dxs_result map(const struct com_d3d9 *resource, uint32_t access, uint32_t
 					    timeout_ms, mapping));
 }
 
+static bool is_lockable(const struct com_d3d9 *image)
+{
+	return image->desc.lockable || (image->desc.usage & DXS_D3D9_USAGE_DYNAMIC);
+}
+
 static dxs_result lock(const struct com_d3d9 *image, const struct com_region *region,
 		       uint32_t flags, struct com_d3d9_locked_box *out)
 {
@@ -43,7 +48,7 @@ static dxs_result lock(const struct com_d3d9 *image, const struct com_region *re
 		flags & COM_D3D9_LOCK_READONLY ? DXS_ACCESS_READ : DXS_ACCESS_READ_WRITE;
 	struct dxs_mapping mapping;
 
-	if (!image->desc.lockable && !(image->desc.usage & DXS_D3D9_USAGE_DYNAMIC))
+	if (!is_lockable(image))
 		return invalid("the resource is not lockable: copy through a SYSTEMMEM one");
 	/* Also for the program's own memory, since the mapping is what refuses a second lock. */
 	TRY(map(image, access, flags, &mapping));
@@ -75,6 +80,9 @@ dxs_result com_d3d9_lock_volume(struct com_face *self, struct com_d3d9_locked_bo
 	struct dxs_box ours;
 
 	NEED(out, DXS_D3D9_INVALIDCALL, "the locked box output");
+	/* Windows clears the pointer for such a volume, which can have had no earlier lock. */
+	if (!is_lockable(com_d3d9(self->object)))
+		out->data = NULL;
 	if (box)
 		ours = (struct dxs_box){ box->left,  box->top,	  box->front,
 					 box->right, box->bottom, box->back };

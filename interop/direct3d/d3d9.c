@@ -98,17 +98,18 @@ static dxs_result check(const struct dxs_d3d9_desc *desc)
 {
 	const bool buffer = desc->type == DXS_D3D9_TYPE_VERTEX_BUFFER ||
 			    desc->type == DXS_D3D9_TYPE_INDEX_BUFFER;
+	const bool volume = desc->type == DXS_D3D9_TYPE_VOLUME_TEXTURE;
 	const bool dynamic = desc->usage & DXS_D3D9_USAGE_DYNAMIC;
 
-	if ((desc->usage & ATTACHMENT) && (buffer || desc->type == DXS_D3D9_TYPE_VOLUME_TEXTURE))
+	if ((desc->usage & ATTACHMENT) && (buffer || volume))
 		return invalid("a buffer or a volume cannot be a render target or hold depth");
 	if ((desc->usage & ATTACHMENT) && (dynamic || desc->pool != DXS_D3D9_POOL_DEFAULT))
 		return invalid("a render target or depth surface must be in the DEFAULT pool, and "
 			       "not dynamic");
 	if (dynamic && desc->pool == DXS_D3D9_POOL_MANAGED)
 		return invalid("a dynamic resource cannot be in the MANAGED pool");
-	if (buffer && desc->pool == DXS_D3D9_POOL_SCRATCH)
-		return invalid("a buffer cannot be in the SCRATCH pool");
+	if ((buffer || (dynamic && volume)) && desc->pool == DXS_D3D9_POOL_SCRATCH)
+		return invalid("a buffer or a dynamic volume cannot be in the SCRATCH pool");
 	return check_format(desc);
 }
 

@@ -15,6 +15,14 @@
 
 #define MAX_STRUCTURE_BYTES 2048
 
+/* The bind flags that go with CPU access in the default usage, since Direct3D 11.2. */
+static uint32_t mappable_binds(const struct dxs_resource_desc *d)
+{
+	return d->dimension == DXS_DIMENSION_BUFFER
+		       ? DXS_BIND_SHADER_RESOURCE | DXS_BIND_UNORDERED_ACCESS
+		       : ~DXS_BIND_DEPTH_STENCIL;
+}
+
 /* Each of these returns the first rule that the description breaks, or NULL. */
 
 static const char *usage_rule(const struct dxs_resource_desc *d, bool has_data)
@@ -29,6 +37,11 @@ static const char *usage_rule(const struct dxs_resource_desc *d, bool has_data)
 		return "a dynamic resource has CPU write access, and no other";
 	if (d->usage == DXS_USAGE_STAGING && (d->bind_flags || !d->cpu_access_flags))
 		return "a staging resource needs CPU access, and has no bind flags";
+	if (d->usage == DXS_USAGE_DEFAULT && d->cpu_access_flags &&
+	    (d->bind_flags & ~mappable_binds(d)))
+		return "a resource with the default usage and these bind flags has no CPU access";
+	if ((fixed || dynamic) && !d->bind_flags)
+		return "an immutable or dynamic resource needs a bind flag";
 	if ((fixed || dynamic) && (d->bind_flags & OUTPUT_BINDS))
 		return "an immutable or dynamic resource cannot be bound as an output";
 	return NULL;

@@ -111,6 +111,21 @@ TEST(volumes, NEEDS_NOTHING)
 	release_pair(p);
 }
 
+TEST(a_volume_that_is_not_lockable_gives_no_pointer, NEEDS_NOTHING)
+{
+	IDirect3DDevice9Ex *device = DEVICE(IDirect3DDevice9Ex, 0);
+	D3DLOCKED_BOX locked = { .pBits = device };
+	IDirect3DVolumeTexture9 *volume;
+
+	assert_ok(CALL(device, CreateVolumeTexture, 4, 4, 4, 1, 0, FORMAT, D3DPOOL_DEFAULT, &volume,
+		       NULL));
+	assert_error(CALL(volume, LockBox, 0, &locked, NULL, 0), D3DERR_INVALIDCALL,
+		     "not lockable");
+	ck_assert_ptr_null(locked.pBits);
+	port_release(volume);
+	port_release(device);
+}
+
 TEST(buffers, NEEDS_NOTHING)
 {
 	const struct pair p = make_pair();

@@ -172,12 +172,41 @@ TEST(buffers_that_windows_refuses, NEEDS_NOTHING)
 		{ { 16, D3D11_USAGE_DYNAMIC, D3D11_BIND_STREAM_OUTPUT, D3D11_CPU_ACCESS_WRITE, 0,
 		    0 },
 		  "as an output" },
+		{ { 16, D3D11_USAGE_DYNAMIC, .CPUAccessFlags = D3D11_CPU_ACCESS_WRITE },
+		  "needs a bind flag" },
+		{ { 16, 0, D3D11_BIND_VERTEX_BUFFER, .CPUAccessFlags = D3D11_CPU_ACCESS_READ },
+		  "no CPU access" },
 	};
 	ID3D11Device *device = DEVICE(ID3D11Device, 0);
 
 	for (size_t i = 0; i < ARRAY_SIZE(rows); i++)
 		assert_error(CALL(device, CreateBuffer, &rows[i].desc, NULL, NULL), E_INVALIDARG,
 			     rows[i].words);
+	port_release(device);
+}
+
+TEST(usages_limit_bind_flags_and_cpu_access, NEEDS_NOTHING)
+{
+	static const uint32_t texel;
+	const D3D11_SUBRESOURCE_DATA data = { &texel, sizeof(texel), 0 };
+	const D3D11_BUFFER_DESC mapped = { 16, 0, SAMPLED, D3D11_CPU_ACCESS_READ, 0, 0 };
+	D3D11_TEXTURE2D_DESC desc = port_desc(0);
+	ID3D11Device *device = DEVICE(ID3D11Device, 0);
+
+	assert_result(CALL(device, CreateBuffer, &mapped, NULL, NULL), S_FALSE);
+	desc.Width = desc.Height = 1;
+	desc.Format = DXGI_FORMAT_R32_TYPELESS;
+	desc.CPUAccessFlags = D3D11_CPU_ACCESS_READ;
+	desc.BindFlags = TARGET;
+	assert_result(CALL(device, CreateTexture2D, &desc, NULL, NULL), S_FALSE);
+	desc.BindFlags = DEPTH;
+	assert_error(CALL(device, CreateTexture2D, &desc, NULL, NULL), E_INVALIDARG,
+		     "no CPU access");
+
+	desc.Usage = D3D11_USAGE_IMMUTABLE;
+	desc.CPUAccessFlags = desc.BindFlags = 0;
+	assert_error(CALL(device, CreateTexture2D, &desc, &data, NULL), E_INVALIDARG,
+		     "needs a bind flag");
 	port_release(device);
 }
 
@@ -204,6 +233,9 @@ TEST(what_direct3d_9_refuses, NEEDS_NOTHING)
 	assert_error(CALL(device, CreateVolumeTexture, 8, 8, 8, 1, D3DUSAGE_RENDERTARGET, D3DFMT_L8,
 			  D3DPOOL_DEFAULT, &volume, NULL),
 		     D3DERR_INVALIDCALL, "volume");
+	assert_error(CALL(device, CreateVolumeTexture, 8, 8, 8, 1, D3DUSAGE_DYNAMIC, D3DFMT_L8,
+			  D3DPOOL_SCRATCH, &volume, NULL),
+		     D3DERR_INVALIDCALL, "SCRATCH");
 	assert_error(
 		CALL(device, CreateIndexBuffer, 8, 0, D3DFMT_L16, D3DPOOL_DEFAULT, &indices, NULL),
 		D3DERR_INVALIDCALL, "INDEX16");
