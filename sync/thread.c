@@ -4,11 +4,10 @@
 #include "util/clock.h"
 #include "util/fd.h"
 #include "util/report.h"
-#include "util/thread.h"
+#include "util/service.h"
 
 #include <limits.h>
 #include <poll.h>
-#include <stdlib.h>
 #include <sys/epoll.h>
 #include <sys/eventfd.h>
 
@@ -18,25 +17,13 @@
 /* How often a job runs whose descriptor the epoll set had no room for. */
 #define POLL_INTERVAL_MS 5
 
-struct thread {
-	pthread_t id;
-	int wake;
-	bool detached; /* nobody will join it, so it frees itself */
-};
-
-static struct thread *current;
+static struct service *current;
 static int epoll = -1; /* open exactly while there is a current thread */
 static atomic_bool has_inotify;
-static atomic_bool in_background; /* the thread may have inherited a low priority */
+static atomic_bool in_background; /* the current thread's, to be read without the lock */
 static unsigned holds;
 static struct list jobs = LIST_OF_NONE(jobs);
 static _Thread_local unsigned lock_depth;
-
-static void thread_free(struct thread *thread)
-{
-	fd_close(&thread->wake);
-	free(thread);
-}
 
 static void forget_current(void)
 {
@@ -48,7 +35,7 @@ static void forget_current(void)
 FORK_SAFE_MUTEX(jobs_lock, RANK_JOBS, forget_thread)
 {
 	if (current)
-		thread_free(current);
+		service_free(current);
 	forget_current();
 	list_for_each(struct job, job, &jobs, link) {
 		job->fd = -1; /* the epoll set is the parent's */
@@ -107,7 +94,7 @@ static void collect(void)
 
 static void *thread_main(void *data)
 {
-	struct thread *thread = data;
+	struct service *thread = data;
 	eventfd_t ignored;
 
 	job_lock();
@@ -126,7 +113,7 @@ static void *thread_main(void *data)
 		job_lock();
 	}
 	if (thread->detached)
-		thread_free(thread);
+		service_free(thread);
 	job_unlock();
 	return NULL;
 }
@@ -134,49 +121,20 @@ static void *thread_main(void *data)
 /* Makes a new thread the current one. */
 static dxs_result launch(void)
 {
-	struct thread *thread = calloc(1, sizeof(*thread));
-
-	if (!thread)
-		return fail_memory();
-	thread->wake = eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK);
-
-	const dxs_result result =
-		thread->wake < 0
-			? fail_errno("eventfd")
-			: thread_start_service(&thread->id, "dxshare-sync", thread_main, thread);
-	if (result != DXS_OK) {
-		thread_free(thread);
-		return result;
-	}
-	current = thread;
-	atomic_store(&in_background, thread_is_in_background());
+	TRY(service_start("dxshare-sync", thread_main, &current));
+	atomic_store(&in_background, current->in_background);
 	return DXS_OK;
-}
-
-/* For a thread that is no longer the current one. */
-static void dismiss(struct thread *thread, bool will_join)
-{
-	thread->detached = !will_join;
-	eventfd_write(thread->wake, 1);
-	if (thread->detached)
-		pthread_detach(thread->id);
-}
-
-static bool is_calling(const struct thread *thread)
-{
-	return pthread_equal(thread->id, pthread_self());
 }
 
 /* Also replaces a thread that is stuck with its creator's low priority, if ours would not be. */
 static dxs_result start(void)
 {
-	struct thread *before = current;
+	struct service *before = current;
 
 	if (before) {
 		report_mute();
-		if (atomic_load(&in_background) && !is_calling(before) &&
-		    !thread_is_in_background() && launch() == DXS_OK)
-			dismiss(before, false);
+		if (service_needs_replacing(before) && launch() == DXS_OK)
+			service_dismiss(before, false);
 		report_unmute();
 		return DXS_OK;
 	}
@@ -199,7 +157,7 @@ void sync_hold(void)
 
 void sync_drop(void)
 {
-	struct thread *joinable = NULL;
+	struct service *joinable = NULL;
 
 	job_lock();
 	if (--holds == 0)
@@ -207,13 +165,13 @@ void sync_drop(void)
 	if (holds == 0 && current) {
 		/* A job's drop comes under the lock, which the thread needs in order to end. */
 		joinable = lock_depth > 1 ? NULL : current;
-		dismiss(current, joinable);
+		service_dismiss(current, joinable);
 		forget_current();
 	}
 	job_unlock();
 	if (joinable) {
-		pthread_join(joinable->id, NULL);
-		thread_free(joinable);
+		pthread_join(joinable->thread, NULL);
+		service_free(joinable);
 	}
 }
 
@@ -291,6 +249,5 @@ void job_run_by(struct job *job, uint64_t time)
 	if (time >= job->run_at)
 		return;
 	job->run_at = time;
-	if (!is_calling(current))
-		eventfd_write(current->wake, 1);
+	service_wake(current);
 }

@@ -8,4 +8,5 @@ libdxshare_core_la_SOURCES += \
 	util/process.c util/process.h \
 	util/random.c \
 	util/report.c util/report.h \
+	util/service.c util/service.h \
 	util/thread.c util/thread.h

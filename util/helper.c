@@ -5,33 +5,20 @@
 #include "util/fd.h"
 #include "util/process.h"
 #include "util/report.h"
+#include "util/service.h"
 
 #include <poll.h>
-#include <stdlib.h>
 #include <sys/epoll.h>
 #include <sys/eventfd.h>
 
 #define JOIN_TIMEOUT_S 5
 
-struct helper {
-	pthread_t thread;
-	int wake;
-	bool in_background; /* as the thread that started it was */
-	bool orphaned;	    /* nobody will join it, so it frees itself */
-};
-
-static struct helper *current;
+static struct service *current;
 static int epoll = -1;
 static unsigned holds;
 static unsigned run = 1;
 static struct list timers = LIST_OF_NONE(timers); /* the earliest first */
 static struct helper_cleanup *cleanups;
-
-static void helper_free(struct helper *helper)
-{
-	fd_close(&helper->wake);
-	free(helper);
-}
 
 /* Runs one expired timer and gives 0, or gives the milliseconds to the next. */
 static int run_timers(void)
@@ -48,7 +35,7 @@ static int run_timers(void)
 	return 0;
 }
 
-static void serve_once(struct helper *helper)
+static void serve_once(struct service *helper)
 {
 	const int timeout = run_timers();
 	struct pollfd fds[] = { { epoll, POLLIN, 0 }, { helper->wake, POLLIN, 0 } };
@@ -75,13 +62,13 @@ static void serve_once(struct helper *helper)
 
 static void *helper_main(void *data)
 {
-	struct helper *helper = data;
+	struct service *helper = data;
 
 	process_lock();
 	while (helper == current)
 		serve_once(helper);
-	if (helper->orphaned)
-		helper_free(helper);
+	if (helper->detached)
+		service_free(helper);
 	process_unlock();
 	return NULL;
 }
@@ -89,22 +76,7 @@ static void *helper_main(void *data)
 /* Makes a new thread the current one. */
 static dxs_result start_thread(void)
 {
-	struct helper *helper = calloc(1, sizeof(*helper));
-
-	if (!helper)
-		return fail_memory();
-	helper->in_background = thread_is_in_background();
-	helper->wake = eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK);
-
-	const dxs_result result =
-		helper->wake < 0
-			? fail_errno("eventfd")
-			: thread_start_service(&helper->thread, "dxshare", helper_main, helper);
-	if (result == DXS_OK)
-		current = helper;
-	else
-		helper_free(helper);
-	return result;
+	return service_start("dxshare", helper_main, &current);
 }
 
 static dxs_result start(void)
@@ -119,33 +91,22 @@ static dxs_result start(void)
 	return result;
 }
 
-/* For a thread that is no longer the current one. */
-static void dismiss(struct helper *helper, bool will_join)
-{
-	helper->orphaned = !will_join;
-	eventfd_write(helper->wake, 1);
-	if (helper->orphaned)
-		pthread_detach(helper->thread);
-}
-
-/* A background thread's child may be stuck with its priority. A new thread of ours would not be. */
 static void replace_background_thread(void)
 {
-	struct helper *helper = current;
+	struct service *helper = current;
 
-	if (!helper || !helper->in_background || pthread_equal(helper->thread, pthread_self()) ||
-	    thread_is_in_background())
+	if (!helper || !service_needs_replacing(helper))
 		return;
 	report_mute();
 	if (start_thread() == DXS_OK)
-		dismiss(helper, false);
+		service_dismiss(helper, false);
 	report_unmute();
 }
 
 /* Disowns the current thread and all that was registered with it. */
-static struct helper *detach_current(void)
+static struct service *detach_current(void)
 {
-	struct helper *helper = current;
+	struct service *helper = current;
 
 	current = NULL;
 	run++;
@@ -160,7 +121,7 @@ static struct helper *detach_current(void)
 FORK_HOOK(forget_helper)
 {
 	if (current)
-		helper_free(detach_current());
+		service_free(detach_current());
 }
 
 void helper_hold(void)
@@ -171,7 +132,7 @@ void helper_hold(void)
 	process_unlock();
 }
 
-static void join(struct helper *helper)
+static void join(struct service *helper)
 {
 	struct timespec limit;
 
@@ -179,22 +140,22 @@ static void join(struct helper *helper)
 	limit.tv_sec += JOIN_TIMEOUT_S;
 	/* A peer's FUSE file can hold the thread in close(). Leaking it beats joining it there. */
 	if (pthread_timedjoin_np(helper->thread, NULL, &limit) == 0)
-		helper_free(helper);
+		service_free(helper);
 	else
 		pthread_detach(helper->thread);
 }
 
 void helper_drop(void)
 {
-	struct helper *joinable = NULL;
+	struct service *joinable = NULL;
 
 	process_lock();
 	if (--holds == 0 && current) {
-		struct helper *helper = detach_current();
+		struct service *helper = detach_current();
 
-		if (!pthread_equal(helper->thread, pthread_self()))
+		if (!service_is_calling(helper))
 			joinable = helper;
-		dismiss(helper, joinable);
+		service_dismiss(helper, joinable);
 	}
 	process_unlock();
 	if (joinable)
@@ -235,8 +196,8 @@ void helper_set_timer(struct helper_timer *timer, uint64_t deadline)
 	       container_of(next->previous, struct helper_timer, link)->deadline > deadline)
 		next = next->previous;
 	list_append(next, &timer->link);
-	if (timers.next == &timer->link && !pthread_equal(current->thread, pthread_self()))
-		eventfd_write(current->wake, 1);
+	if (timers.next == &timer->link)
+		service_wake(current);
 }
 
 void helper_add_cleanup(struct helper_cleanup *cleanup)

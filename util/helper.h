@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: MIT */
 /*
- * The process's helper thread, a service thread as util/thread.h describes. It starts with the
+ * The process's helper thread, a service as util/service.h describes. It starts with the
  * first source and ends with the last hold. Callbacks run under the process lock, which all but
  * helper_hold() and helper_drop() need as well.
  */
