@@ -9,14 +9,20 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
-static pid_t start_end(const char *program, const char *role)
+struct end {
+	const char *program;
+	enum dxs_backend backend;
+};
+
+static pid_t start_end(struct end end, const char *role)
 {
-	char *const arguments[] = { (char *)program, (char *)role, NULL };
+	char *const arguments[] = { (char *)end.program, (char *)role, NULL };
 	pid_t pid;
 
-	if (!program)
+	if (!end.program)
 		abort();
-	ck_assert_int_eq(posix_spawn(&pid, program, NULL, NULL, arguments, environ), 0);
+	setenv("DXSHARE_BACKEND", dxs_backend_name(end.backend), 1);
+	ck_assert_int_eq(posix_spawn(&pid, end.program, NULL, NULL, arguments, environ), 0);
 	return pid;
 }
 
@@ -36,13 +42,18 @@ static const char *has_32_bit_program(void)
 TEST_FULL(each_width_reads_the_others_frames, NEEDS_NOTHING, has_32_bit_program, 2)
 {
 	char self[PATH_MAX] = "", native[PATH_MAX + 16];
-	const char *programs[] = { native, getenv("DXS_TEST_OTHER_END32") };
+	const enum dxs_backend backend = test_backend();
+	/* The 32-bit sysroot has libgbm, but no Mesa driver for it to load. */
+	const struct end ends[] = {
+		{ native, backend },
+		{ getenv("DXS_TEST_OTHER_END32"),
+		  backend == DXS_BACKEND_GBM ? DXS_BACKEND_DUMB : backend },
+	};
 
 	ck_assert_int_gt(readlink("/proc/self/exe", self, sizeof(self) - 1), 0);
 	snprintf(native, sizeof(native), "%.*s/other-end", (int)(strrchr(self, '/') - self), self);
-	setenv("DXSHARE_BACKEND", dxs_backend_name(test_backend()), 1);
 
-	const pid_t producer = start_end(programs[_i], "produce");
-	expect_success(start_end(programs[!_i], "read"));
+	const pid_t producer = start_end(ends[_i], "produce");
+	expect_success(start_end(ends[!_i], "read"));
 	expect_success(producer);
 }
