@@ -97,8 +97,8 @@ static int drop_capabilities(void)
 
 struct launch {
 	const char *name;
-	void *(*run)(void *data);
-	void *data;
+	void *(*run)(void *service);
+	struct service *service;
 	sem_t started;
 	int error;
 };
@@ -106,24 +106,24 @@ struct launch {
 static void *run_service(void *data)
 {
 	struct launch *launch = data;
-	void *(*const run)(void *data) = launch->run;
-	void *const run_data = launch->data;
+	void *(*const run)(void *service) = launch->run;
+	struct service *const service = launch->service;
 
 	pthread_setname_np(pthread_self(), launch->name);
 	/* First, while CAP_SYS_NICE may still be there. */
 	adopt_scheduling_of_process();
 	const int error = launch->error = drop_capabilities();
 	sem_post(&launch->started);
-	return error ? NULL : run(run_data);
+	return error ? NULL : run(service);
 }
 
-static dxs_result start_thread(pthread_t *thread, const char *name, void *(*run)(void *data),
-			       void *data)
+static dxs_result start_thread(struct service *service, const char *name,
+			       void *(*run)(void *service))
 {
-	struct launch launch = { .name = name, .run = run, .data = data };
+	struct launch launch = { .name = name, .run = run, .service = service };
 
 	sem_init(&launch.started, 0, 0);
-	const int error = thread_start(thread, run_service, &launch);
+	const int error = thread_start(&service->thread, run_service, &launch);
 	while (!error && sem_wait(&launch.started) < 0 && errno == EINTR)
 		continue;
 	sem_destroy(&launch.started);
@@ -132,7 +132,7 @@ static dxs_result start_thread(pthread_t *thread, const char *name, void *(*run)
 		return fail_system(DXS_E_OUTOFMEMORY, "pthread_create: %s", strerror(error));
 	if (!launch.error)
 		return DXS_OK;
-	pthread_join(*thread, NULL);
+	pthread_join(service->thread, NULL);
 	errno = launch.error;
 	return fail_errno("dropping the capabilities of the thread %s", name);
 }
@@ -146,9 +146,8 @@ dxs_result service_start(const char *name, void *(*run)(void *service), struct s
 	service->in_background = is_in_background();
 	service->wake = eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK);
 
-	const dxs_result result = service->wake < 0
-					  ? fail_errno("eventfd")
-					  : start_thread(&service->thread, name, run, service);
+	const dxs_result result =
+		service->wake < 0 ? fail_errno("eventfd") : start_thread(service, name, run);
 	if (result == DXS_OK)
 		*out = service;
 	else
