@@ -396,7 +396,7 @@ TEST(textures_come_and_go_while_another_thread_flushes, NEEDS_NOTHING)
 			finished++;
 		});
 	}
-	for (uint32_t frame = 0; finished < ARRAY_SIZE(openers); frame++) {
+	for (uint32_t frame = 0; frame < 100 || finished < ARRAY_SIZE(openers); frame++) {
 		port.draw(texture, frame);
 		port.context->Flush();
 		core_expect(other, frame);
