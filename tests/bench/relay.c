@@ -15,14 +15,6 @@
 #include <sys/syscall.h>
 #include <unistd.h>
 
-void *shared_memory(uint32_t size)
-{
-	void *memory = mmap(NULL, size, PROT_READ | PROT_WRITE, MAP_SHARED | MAP_ANONYMOUS, -1, 0);
-
-	must(memory != MAP_FAILED);
-	return memory;
-}
-
 static struct dxs_device *device;
 static struct dxs_resource *created, *opened;
 static dxs_handle handle;

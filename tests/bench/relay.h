@@ -26,8 +26,5 @@ extern const struct relay relay_spin;
 extern const struct relay relay_xshmfence;
 extern const struct relay relay_pthread;
 
-/* Zeroed memory that forked runners share. */
-void *shared_memory(uint32_t size);
-
 /* As an event loop sleeps: in poll(), with no timeout. */
 void await_readable(int fd);

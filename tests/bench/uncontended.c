@@ -3,7 +3,6 @@
 #include "tests/bench/compare.h"
 
 #include <pthread.h>
-#include <sys/mman.h>
 
 #define BATCH 1000
 #define BATCHES 200
@@ -40,11 +39,9 @@ static void run_pthread(const void *data, struct samples *samples)
 
 TEST(uncontended, NEEDS_NOTHING)
 {
-	pthread_mutex_t *mutex = mmap(NULL, sizeof(pthread_mutex_t), PROT_READ | PROT_WRITE,
-				      MAP_SHARED | MAP_ANONYMOUS, -1, 0);
+	pthread_mutex_t *mutex = shared_memory(sizeof(pthread_mutex_t));
 	pthread_mutexattr_t attributes;
 
-	must(mutex != MAP_FAILED);
 	pthread_mutexattr_init(&attributes);
 	pthread_mutexattr_setpshared(&attributes, PTHREAD_PROCESS_SHARED);
 	pthread_mutexattr_setrobust(&attributes, PTHREAD_MUTEX_ROBUST);

@@ -13,7 +13,6 @@
 #include <stdbool.h>
 #include <stdio.h>
 #include <stdlib.h>
-#include <sys/mman.h>
 #include <sys/wait.h>
 #include <time.h>
 #include <unistd.h>
@@ -94,9 +93,7 @@ static enum phase bury(struct peer victim)
 
 static struct census begin(void)
 {
-	ledger = mmap(NULL, sizeof(*ledger), PROT_READ | PROT_WRITE, MAP_SHARED | MAP_ANONYMOUS, -1,
-		      0);
-	ck_assert_ptr_ne(ledger, MAP_FAILED);
+	ledger = shared_memory(sizeof(*ledger));
 	/* Mesa keeps a few things from the first use of a device on. */
 	dxs_device_destroy(test_device(0));
 	return census_take();

@@ -8,7 +8,6 @@
 
 #include <stdatomic.h>
 #include <stdlib.h>
-#include <sys/mman.h>
 #include <time.h>
 
 #define CAPS "video/x-raw,format=BGRx,width=1920,height=1080,framerate=60/1"
@@ -206,8 +205,6 @@ TEST_FULL(gstreamer, NEEDS_NOTHING, needs_unixfd, ARRAY_SIZE(rows))
 	};
 
 	load_file(getenv("DXS_UNIXFD_PLUGIN"));
-	record = mmap(NULL, sizeof(*record), PROT_READ | PROT_WRITE, MAP_SHARED | MAP_ANONYMOUS, -1,
-		      0);
-	must(record != MAP_FAILED);
+	record = shared_memory(sizeof(*record));
 	COMPARE(row->title, ROUNDS, contenders);
 }

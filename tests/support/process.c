@@ -7,6 +7,7 @@
 #include <errno.h>
 #include <grp.h>
 #include <signal.h>
+#include <sys/mman.h>
 #include <sys/prctl.h>
 #include <sys/socket.h>
 #include <sys/wait.h>
@@ -73,6 +74,14 @@ uint64_t hear(int socket)
 	if (TEMP_FAILURE_RETRY(recv(socket, &value, sizeof(value), MSG_WAITALL)) != sizeof(value))
 		_exit(1);
 	return value;
+}
+
+void *shared_memory(size_t size)
+{
+	void *memory = mmap(NULL, size, PROT_READ | PROT_WRITE, MAP_SHARED | MAP_ANONYMOUS, -1, 0);
+
+	ck_assert_ptr_ne(memory, MAP_FAILED);
+	return memory;
 }
 
 void become_user(uid_t user, gid_t extra_group)

@@ -35,6 +35,9 @@ void peer_stop(struct peer peer);
 void tell(int socket, uint64_t value);
 uint64_t hear(int socket);
 
+/* Zeroed memory that peers started later share. */
+void *shared_memory(size_t size);
+
 /* The primary group has the user's number; extra_group is 0 for none. Needs root. */
 void become_user(uid_t user, gid_t extra_group);
 

@@ -190,9 +190,7 @@ struct server server_start(const struct server_options *wanted)
 	setenv("XDG_RUNTIME_DIR", test_runtime_dir(), 1);
 	setenv("WAYLAND_DISPLAY", socket, 1);
 	unsetenv("WAYLAND_SOCKET");
-	record = mmap(NULL, sizeof(*record), PROT_READ | PROT_WRITE, MAP_SHARED | MAP_ANONYMOUS, -1,
-		      0);
-	ck_assert_ptr_ne(record, MAP_FAILED);
+	record = shared_memory(sizeof(*record));
 
 	struct server server = { .peer = peer_start(serve, NULL), .record = record };
 	server.display = wl_display_connect_to_fd(dup(server.peer.socket));

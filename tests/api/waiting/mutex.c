@@ -4,7 +4,6 @@
 #include <linux/filter.h>
 #include <linux/seccomp.h>
 #include <signal.h>
-#include <sys/mman.h>
 #include <sys/prctl.h>
 #include <sys/syscall.h>
 #include <sys/wait.h>
@@ -138,9 +137,7 @@ TEST(rivals_for_one_key_exclude_each_other, NEEDS_NOTHING)
 {
 	struct peer peers[RIVALS];
 
-	counter = mmap(NULL, sizeof(*counter), PROT_READ | PROT_WRITE, MAP_SHARED | MAP_ANONYMOUS,
-		       -1, 0);
-	ck_assert(counter != MAP_FAILED);
+	counter = shared_memory(sizeof(*counter));
 	for (int i = 0; i < RIVALS; i++)
 		peers[i] = peer_start(count_under_the_mutex, NULL);
 	SCOPED(device) struct dxs_device *device = test_device(0);
