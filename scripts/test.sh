@@ -76,8 +76,8 @@ fi
 if [ -f "$logs/failed" ]; then
 	while read -r stage; do
 		echo "The stage $stage failed. From build/logs/$stage.log:"
-		grep -aE -m 20 ':[0-9]+:[EF]:|^(FAIL|FAILED|ERROR):' "$logs/$stage.log" ||
-			tail -n 20 "$logs/$stage.log"
+		grep -aE -m 20 ':[0-9]+:[EF]:|^(FAIL|FAILED|ERROR):|\] (Oops|BUG|RIP|Kernel panic)' \
+			"$logs/$stage.log" || tail -n 20 "$logs/$stage.log"
 	done <"$logs/failed"
 fi
 awk '/^[^ ]+: [0-9]+ passed, [0-9]+ failed, [0-9]+ skipped$/ { p += $2; f += $4; s += $6 }

@@ -15,6 +15,7 @@ in_guest() {
 	tests/vm/run --kernel "$1" "
 		export MESA_LOADER_DRIVER_OVERRIDE=kms_swrast GALLIUM_DRIVER=llvmpipe
 		mount -t tmpfs none /usr/share/drirc.d
+		dmesg | grep -oE 'crng init done|Booting Node' | xargs echo boot: \$(nproc)
 		status=0
 		for backend in ${*:2}; do
 			for program in api/api conformance/conformance; do
@@ -34,6 +35,11 @@ guests_are_as_assumed() {
 	! skips 6.12 'vgem|root|timeline' && ! skips 6.1 'vgem|root' && skips 6.1 timeline
 }
 
+# In the other order, a guest crashes now and then: see tests/vm/run.
+guests_boot_safely() {
+	[ "$(grep -h '^boot: ' "$logs"/* | uniq)" = "boot: 2 crng init done Booting Node" ]
+}
+
 status=0
 in_guest 6.1 gbm dumb &
 in_guest 6.12 gbm dumb udmabuf || status=1
@@ -41,7 +47,9 @@ wait $! || status=1
 
 for kernel in 6.12 6.1; do
 	# Mesa complains when an automatic device tries a render node, which has no dumb buffers.
-	sed -E "/^skipped: |^KMS: /d; s/^([a-z]+\([a-z]+)\): /\1,linux-$kernel): /" "$logs/$kernel"
+	sed -E "/^skipped: |^KMS: |^boot: /d; s/^([a-z]+\([a-z]+)\): /\1,linux-$kernel): /" "$logs/$kernel"
 done
 check "both guests have vgem, and only Linux 6.12 has timelines" guests_are_as_assumed || status=1
+check "both guests start a second processor, once their random generator is ready" \
+	guests_boot_safely || status=1
 [ $status = 0 ]
