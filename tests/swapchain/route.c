@@ -1,6 +1,5 @@
 /* SPDX-License-Identifier: MIT */
 #include "tests/swapchain/route.h"
-#include "tests/bench/relay.h"
 
 #include <stdatomic.h>
 #include <sys/mman.h>
